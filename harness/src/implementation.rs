@@ -1,0 +1,59 @@
+//! The one interface through which every kind of implementation is asked.
+
+use std::time::Duration;
+
+use rulebench_semantics::{Outcome, Status, Step};
+use serde::{Deserialize, Serialize};
+
+/// One program put to an implementation.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Request<'a> {
+    /// The program's exact text.
+    pub program: &'a str,
+    /// Whether to report each step, if the implementation can.
+    pub steps: bool,
+    /// How long an implementation in another process may take.
+    pub timeout: Duration,
+}
+
+impl<'a> Request<'a> {
+    /// Asks for the outcome alone.
+    pub fn new(program: &'a str, timeout: Duration) -> Self {
+        Request { program, steps: false, timeout }
+    }
+}
+
+/// What an implementation says of one program. As JSON, it is one line of the protocol.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Answer {
+    /// What the run gave. A compiler gives the target program as its output.
+    #[serde(flatten)]
+    pub outcome: Outcome,
+    /// The steps taken, if they were asked for and the implementation reports them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub steps: Option<Vec<Step>>,
+    /// Why it crashed or refused, for people to read. It is never compared.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub message: Option<String>,
+}
+
+impl Answer {
+    /// An answer with no result, and the reason.
+    pub fn failure(status: Status, message: impl Into<String>) -> Self {
+        Answer { message: Some(message.into()), ..Outcome::new(status).into() }
+    }
+}
+
+impl From<Outcome> for Answer {
+    fn from(outcome: Outcome) -> Self {
+        Answer { outcome, steps: None, message: None }
+    }
+}
+
+/// Anything that can run a language's programs.
+pub trait Implementation {
+    /// Runs one program. A crash or a timeout is an answer too, and costs only this program.
+    fn answer(&mut self, request: Request<'_>) -> Answer;
+}

@@ -1,0 +1,5 @@
+//! Languages as data.
+
+mod outcome;
+
+pub use outcome::{Case, Outcome, Status, Step};

@@ -1,0 +1,3 @@
+//! The `rulebench` command.
+
+fn main() {}
