@@ -155,8 +155,8 @@ impl<'a> Sources<'a> {
                 let name = source.path.file_name().unwrap_or_default();
                 let name = name.to_string_lossy().to_lowercase();
                 (
-                    !is_named(source),
                     !self.adapter.matches_entry_outside_comments(&source.text),
+                    !is_named(source),
                     name != usual,
                     !letters_and_digits(&name).contains(&letters_and_digits(&usual)),
                     source.path.components().count(),

@@ -1,0 +1,10 @@
+//! Implementations in other processes: commands, adapters and containment.
+
+mod adapter_files;
+mod commands;
+#[cfg(target_os = "linux")]
+mod guards;
+mod haskell;
+mod ocaml;
+mod submissions;
+mod support;
