@@ -5,7 +5,8 @@ use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::{env, fs};
+use std::time::{Duration, Instant};
+use std::{env, fs, thread};
 
 use rulebench_harness::{
     Adapter, Containment, JsonlCommand, ShellCommand, Submission, User, missing_protection,
@@ -36,6 +37,15 @@ fn can(shell: &mut Submission, command: &str) -> bool {
 /// A guard must hold unless the user is told that it is absent.
 fn is_claimed(freedom: &str) -> bool {
     missing_protection().is_none_or(|sentence| !sentence.contains(freedom))
+}
+
+#[track_caller]
+fn eventually(what: &str, holds: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < PATIENCE, "never true: {what}");
+        thread::sleep(Duration::from_millis(10));
+    }
 }
 
 #[track_caller]

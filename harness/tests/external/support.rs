@@ -1,9 +1,9 @@
 //! What the tests share.
 
 use std::collections::BTreeMap;
+use std::fs;
 use std::path::Path;
-use std::time::{Duration, Instant};
-use std::{fs, thread};
+use std::time::Duration;
 
 use rulebench_harness::{Adapter, Answer, Containment, Implementation, Request, Submission};
 use rulebench_semantics::Status;
@@ -81,13 +81,4 @@ pub fn assert_fails(answer: Answer, status: Status, reason: &str) {
 pub fn assert_times_out(implementation: &mut impl Implementation, program: &str) {
     let answer = implementation.answer(Request::new(program, Duration::from_millis(200)));
     assert_fails(answer, Status::Timeout, "200ms");
-}
-
-#[track_caller]
-pub fn eventually(what: &str, holds: impl Fn() -> bool) {
-    let start = Instant::now();
-    while !holds() {
-        assert!(start.elapsed() < PATIENCE, "never true: {what}");
-        thread::sleep(Duration::from_millis(10));
-    }
 }
