@@ -1,0 +1,137 @@
+//! Values for tokens: small ones, boundary ones, look-alike names, and any that a pattern allows.
+
+use num_bigint::BigInt;
+use regex_syntax::hir::{Class, Hir, HirKind};
+use rulebench_semantics::grammar::Grammar;
+use rulebench_semantics::{Integers, Language, TokenValue, Tree};
+
+use crate::random::Random;
+
+pub(crate) struct Leaves<'a> {
+    grammar: &'a Grammar,
+    by_token: Vec<Values>,
+}
+
+#[derive(Default)]
+struct Values {
+    /// The simplest first.
+    usual: Vec<Tree>,
+    boundary: Vec<Tree>,
+}
+
+impl<'a> Leaves<'a> {
+    pub fn new(language: &'a Language) -> Self {
+        let grammar = language.grammar();
+        Leaves {
+            grammar,
+            by_token: (0..grammar.tokens().len()).map(|token| values(language, token)).collect(),
+        }
+    }
+
+    pub fn simplest(&self, token: usize) -> &[Tree] {
+        let usual = &self.by_token[token].usual;
+        &usual[..usual.len().min(3)]
+    }
+
+    pub fn any(&self, token: usize, random: &mut Random) -> Option<Tree> {
+        let Values { usual, boundary } = &self.by_token[token];
+        match random.below(100) {
+            0..6 if !boundary.is_empty() => random.pick(boundary).cloned(),
+            // A few names, so that they meet again.
+            6..45 if boundary.is_empty() => random.pick(self.simplest(token)).cloned(),
+            97.. => self
+                .grammar
+                .read_token(token, &spell(&self.grammar.tokens()[token].hir, random))
+                .or_else(|| random.pick(usual).cloned()),
+            _ => random.pick(usual).cloned(),
+        }
+    }
+
+    pub fn boundary(&self, token: usize, random: &mut Random) -> Option<Tree> {
+        random.pick(&self.by_token[token].boundary).cloned().or_else(|| self.any(token, random))
+    }
+}
+
+fn values(language: &Language, index: usize) -> Values {
+    let grammar = language.grammar();
+    let token = &grammar.tokens()[index];
+    let held = |trees: Vec<Tree>| {
+        trees.into_iter().filter(|tree| grammar.holds(index, tree)).collect::<Vec<_>>()
+    };
+    let mut values = Values {
+        usual: token
+            .examples
+            .iter()
+            .filter_map(|example| grammar.read_token(index, example))
+            .collect(),
+        ..Values::default()
+    };
+    match token.value {
+        TokenValue::Int => {
+            values.usual.extend(held(
+                [1, 0, 2, 0, 0, 1, 1, 2, 3, 3, 4, 5, 7, 8, 9, 10, 12, 42, -1, -2, -3, -7]
+                    .map(Tree::Int)
+                    .into(),
+            ));
+            let top = match language.integers() {
+                Integers::Wrapping(bits) => bits - 1,
+                Integers::Unbounded => 70,
+            };
+            let powers =
+                [31, 32, top - 1, top, top, 63, 64].map(|exponent| BigInt::from(1) << exponent);
+            let edges = powers.iter().flat_map(|power| [power - 1, power.clone(), 1 - power]);
+            values.boundary = held(edges.map(Tree::integer).collect());
+        }
+        _ if !values.usual.is_empty() => {}
+        TokenValue::Name => {
+            values.usual = held(
+                ["x", "y", "f", "X", "Y", "F", "ab", "AB", "a_b", "aB", "x1"]
+                    .map(|name| Tree::Name(name.into()))
+                    .into(),
+            )
+        }
+        TokenValue::String => {
+            values.usual =
+                held(["a", "b", "", "a b", "12", "it's"].map(|text| Tree::Text(text.into())).into())
+        }
+    }
+    let mut random = Random::new(0, index);
+    for _ in 0..50 {
+        let found = grammar.read_token(index, &spell(&token.hir, &mut random));
+        if values.usual.len() < 4 {
+            values.usual.extend(found.filter(|found| !values.usual.contains(found)));
+        }
+    }
+    values
+}
+
+/// A short text that the pattern matches, in printable ASCII where it allows that.
+pub(crate) fn spell(hir: &Hir, random: &mut Random) -> String {
+    match hir.kind() {
+        HirKind::Literal(literal) => String::from_utf8_lossy(&literal.0).into_owned(),
+        HirKind::Class(Class::Unicode(class)) => {
+            let printable: Vec<char> = class
+                .iter()
+                .flat_map(|range| range.start().max(' ')..=range.end().min('~'))
+                .collect();
+            random
+                .pick(&printable)
+                .copied()
+                .or(class.iter().next().map(|range| range.start()))
+                .into_iter()
+                .collect()
+        }
+        HirKind::Class(Class::Bytes(class)) => {
+            class.iter().take(1).map(|range| char::from(range.start())).collect()
+        }
+        HirKind::Repetition(repetition) => {
+            let count =
+                (repetition.min + random.below(4) as u32).min(repetition.max.unwrap_or(u32::MAX));
+            (0..count).map(|_| spell(&repetition.sub, random)).collect()
+        }
+        HirKind::Alternation(choices) => {
+            random.pick(choices).map(|choice| spell(choice, random)).unwrap_or_default()
+        }
+        other => other.subs().iter().map(|part| spell(part, random)).collect(),
+    }
+}

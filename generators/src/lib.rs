@@ -1,0 +1,27 @@
+//! Programs from a language's grammar: generated, shrunk, and measured against rules and mutants.
+//!
+//! This crate is a part of `rulebench`, whose own library is the supported API.
+
+mod coverage;
+mod edit;
+mod expand;
+mod hunt;
+mod layout;
+mod leaves;
+mod lint;
+mod random;
+mod sample;
+mod shrink;
+mod source;
+mod stream;
+
+pub use coverage::{
+    Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
+};
+pub use edit::Editor;
+pub use hunt::{Effort, hunt, kills};
+pub use lint::{LintFinding, lint};
+pub use random::Random;
+pub use sample::{Sample, Sampler};
+pub use shrink::shrink;
+pub use stream::{Unreachable, aim_at, generate, generate_batches};

@@ -1,0 +1,180 @@
+//! Builds a grammar from its written forms.
+
+use std::sync::Arc;
+
+use super::{ByteSet, Form, Grammar, Item, Sort, Symbol, Terminal, Token, checked_pattern};
+use crate::definition::{WrittenSort, open_point_bit};
+use crate::diagnostic::{Problem, suggestion};
+use crate::file::schema::{self, Integers};
+use crate::notation::form::{self, Count};
+use crate::signature::Signature;
+
+pub(crate) fn build(
+    file: &schema::Language,
+    sorts: &[WrittenSort<'_>],
+    signature: &Signature,
+    problems: &mut Vec<Problem>,
+) -> Grammar {
+    let defaults = schema::Lexical::default();
+    let lexical = file.lexical.as_ref().unwrap_or(&defaults);
+    let mut whitespace = ByteSet::default();
+    lexical
+        .whitespace
+        .as_deref()
+        .unwrap_or(" \t\n\r\x0c")
+        .bytes()
+        .for_each(|byte| whitespace.insert(byte));
+    if let Some(given) =
+        lexical.whitespace.as_ref().filter(|given| !given.is_ascii() || !given.contains(' '))
+    {
+        problems.push(Problem::new(given.span(), "whitespace must be ASCII and include the space"));
+    }
+    let before = problems.len();
+    let mut grammar = Grammar {
+        sorts: Vec::new(),
+        tokens: file
+            .tokens
+            .iter()
+            .filter_map(|written| token(written).map_err(|problem| problems.push(problem)).ok())
+            .collect(),
+        terminals: Vec::new(),
+        whitespace,
+        comments: lexical
+            .comments
+            .iter()
+            .filter_map(|text| checked_pattern(text).map_err(|problem| problems.push(problem)).ok())
+            .map(|(pattern, _)| pattern)
+            .collect(),
+        spaces_required: lexical.spaces_required,
+        ignore_case: lexical.ignore_case,
+        integers: file.integers.unwrap_or(Integers::Unbounded),
+        quirks: Vec::new(),
+        nodes: vec![None; signature.constructors.len()],
+    };
+    if problems.len() > before {
+        return grammar;
+    }
+    for (index, sort) in sorts.iter().enumerate() {
+        let mut forms = Vec::new();
+        for written in &sort.forms {
+            let items = written
+                .items
+                .iter()
+                .map(|item| grammar.item(item, sorts).map_err(|problem| problems.push(problem)));
+            let items: Vec<_> = items.filter_map(Result::ok).collect();
+            let open = written.open.as_ref().map(|(name, span)| open_point_bit(file, name, *span));
+            forms.push(Form {
+                head: written.constructor.as_ref().and_then(|name| signature.head(name)),
+                name: written.constructor.clone().unwrap_or_else(|| sort.name.to_string()),
+                is_infix: items.first().is_some_and(|first| {
+                    first.symbol == Symbol::Sort(index) && first.count == Count::One
+                }),
+                items,
+                last_gap: written.last_gap,
+                precedence: written.precedence,
+                open: open
+                    .and_then(|bit| bit.map_err(|problem| problems.push(problem)).ok())
+                    .unwrap_or(0),
+                span: written.span,
+                first: ByteSet::default(),
+                can_be_empty: false,
+            });
+        }
+        grammar.sorts.push(Sort {
+            name: sort.name.to_string(),
+            forms,
+            heads: signature
+                .sort(sort.name)
+                .map(|id| signature.sorts[id].heads.clone())
+                .unwrap_or_default(),
+            span: sort.name.span(),
+            first: ByteSet::default(),
+            can_be_empty: false,
+            choices: Vec::new(),
+        });
+    }
+    if problems.len() == before {
+        grammar.analyse();
+        grammar.check(problems);
+        check_examples(&grammar, file, problems);
+    }
+    if problems.len() == before {
+        grammar.list_choices();
+    }
+    grammar
+}
+
+fn token(written: &schema::Token) -> Result<Token, Problem> {
+    let (pattern, hir) = checked_pattern(&written.pattern)?;
+    if hir.properties().minimum_len().is_none_or(|least| least == 0) {
+        return Err(Problem::new(
+            written.pattern.span(),
+            "a token's pattern must match at least one character",
+        ));
+    }
+    Ok(Token {
+        name: written.name.to_string(),
+        value: written.value,
+        examples: written.examples.iter().map(|example| example.to_string()).collect(),
+        hir: Arc::new(hir),
+        pattern,
+        quoted: written.quoted,
+        reserved: written.reserved,
+        except: written.except.clone(),
+        not_before: written
+            .not_before
+            .as_ref()
+            .map(checked_pattern)
+            .transpose()?
+            .map(|(pattern, _)| pattern),
+    })
+}
+
+fn check_examples(grammar: &Grammar, file: &schema::Language, problems: &mut Vec<Problem>) {
+    for (index, token) in file.tokens.iter().enumerate() {
+        for example in
+            token.examples.iter().filter(|example| grammar.read_token(index, example).is_none())
+        {
+            problems.push(Problem::new(
+                example.span(),
+                format!("`{}` is no {}", &**example, &*token.name),
+            ));
+        }
+    }
+}
+
+impl Grammar {
+    fn terminal(&mut self, text: &str) -> usize {
+        self.terminals.iter().position(|terminal| terminal.text == text).unwrap_or_else(|| {
+            self.terminals.push(Terminal { text: text.to_owned(), longer: Vec::new() });
+            self.terminals.len() - 1
+        })
+    }
+
+    fn item(&mut self, written: &form::Item, sorts: &[WrittenSort<'_>]) -> Result<Item, Problem> {
+        let symbol = match &written.symbol {
+            form::Symbol::Terminal(text) => Symbol::Terminal(self.terminal(text)),
+            form::Symbol::Ahead(text) => Symbol::Ahead(self.terminal(text)),
+            form::Symbol::Named(name) => {
+                let sort = sorts.iter().position(|sort| **sort.name == **name).map(Symbol::Sort);
+                let token =
+                    self.tokens.iter().position(|token| token.name == *name).map(Symbol::Token);
+                sort.or(token).ok_or_else(|| {
+                    let known = sorts
+                        .iter()
+                        .map(|sort| &**sort.name)
+                        .chain(self.tokens.iter().map(|token| &*token.name));
+                    Problem::new(
+                        written.span,
+                        format!(
+                            "`{name}` is no token and no sort of the grammar{}",
+                            suggestion(name, known)
+                        ),
+                    )
+                })?
+            }
+        };
+        let separator = written.separator.as_ref().map(|text| self.terminal(text));
+        Ok(Item { symbol, count: written.count, separator, gap: written.gap })
+    }
+}

@@ -1,0 +1,127 @@
+//! The ways in which a mutant's parser goes wrong that no edit of a form can express.
+
+use std::ops::Range;
+
+use super::{Grammar, SyntaxError};
+use crate::signature::Head;
+use crate::tree::Tree;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quirk {
+    RejectsBlankProgram,
+    RejectsLeadingBlank,
+    RejectsTrailingBlank,
+    IgnoresRest,
+    NeedsSpaceBefore(usize),
+    NeedsSpaceAfter(usize),
+    RejectsSpaceAfter(usize),
+    /// Takes `(` to open this sort's own parentheses, and tries nothing else.
+    CommitsToGroup(usize),
+    /// Rejects the second constructor anywhere inside this field of the first.
+    RejectsInside(Head, usize, Head),
+    /// Reads a variable that is an operand of this constructor as the literal 0.
+    VariableIsZero(Head, Head),
+    LeadingZeroIsOctal,
+    RejectsLeadingZero,
+    /// Rejects a name or a string that holds a character like this one.
+    RejectsCharacter(Head, char),
+    FoldsNames(NameFolding),
+}
+
+/// Ways to take different names for one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum NameFolding {
+    Case,
+    LettersOnly,
+    FirstCharacter,
+}
+
+impl Grammar {
+    #[inline]
+    pub(super) fn quirks_allow_terminal(
+        &self,
+        text: &str,
+        terminal: usize,
+        found: Range<usize>,
+    ) -> bool {
+        let is_space =
+            |at: usize| text.as_bytes().get(at).map(|&byte| self.whitespace.contains(byte));
+        self.quirks.iter().all(|&quirk| match quirk {
+            Quirk::NeedsSpaceBefore(own) if own == terminal => {
+                found.start == 0 || is_space(found.start - 1) == Some(true)
+            }
+            Quirk::NeedsSpaceAfter(own) if own == terminal => is_space(found.end) != Some(false),
+            Quirk::RejectsSpaceAfter(own) if own == terminal => is_space(found.end) != Some(true),
+            _ => true,
+        })
+    }
+
+    /// A token's value as the quirks have it, unless they reject it.
+    #[inline]
+    pub(super) fn misread(&self, spelling: &str, value: Tree) -> Option<Tree> {
+        let has_leading_zero = || spelling.len() > 1 && spelling.starts_with('0');
+        self.quirks.iter().try_fold(value, |value, quirk| match (quirk, &value) {
+            (Quirk::RejectsLeadingZero, Tree::Int(_)) if has_leading_zero() => None,
+            (Quirk::LeadingZeroIsOctal, Tree::Int(_)) if has_leading_zero() => {
+                i64::from_str_radix(spelling, 8).ok().map(Tree::Int)
+            }
+            (Quirk::RejectsCharacter(kind, example), Tree::Name(text) | Tree::Text(text))
+                if *kind == value.head() =>
+            {
+                let is_alike = |c: char| {
+                    c == *example
+                        || (c.is_ascii_digit() && *example == '0')
+                        || (c.is_uppercase() && *example == 'A')
+                };
+                (!text.chars().any(is_alike)).then_some(value)
+            }
+            (Quirk::FoldsNames(folding), Tree::Name(name)) => Some(Tree::Name(
+                match folding {
+                    NameFolding::Case => name.to_lowercase(),
+                    NameFolding::LettersOnly => {
+                        name.chars().filter(|c| c.is_alphabetic()).collect()
+                    }
+                    NameFolding::FirstCharacter => name.chars().take(1).collect(),
+                }
+                .into(),
+            )),
+            _ => Some(value),
+        })
+    }
+
+    pub(super) fn apply_quirks(&self, text: &str, mut program: Tree) -> Result<Tree, SyntaxError> {
+        let is_blank = |byte: Option<&u8>| byte.is_some_and(|&byte| self.whitespace.contains(byte));
+        for &quirk in &self.quirks {
+            let is_rejected = match quirk {
+                Quirk::RejectsBlankProgram => self.skip_blanks(text, 0) == text.len(),
+                Quirk::RejectsLeadingBlank => is_blank(text.as_bytes().first()),
+                Quirk::RejectsTrailingBlank => is_blank(text.as_bytes().last()),
+                Quirk::RejectsInside(outer, field, inner) => {
+                    let mut fields = program
+                        .descendants()
+                        .filter(|tree| tree.head() == outer)
+                        .filter_map(|tree| tree.children().get(field));
+                    fields.any(|field| field.descendants().any(|tree| tree.head() == inner))
+                }
+                Quirk::VariableIsZero(operator, variable) => {
+                    let literal = |operand: &Tree| {
+                        if operand.head() == variable { Tree::Int(0) } else { operand.clone() }
+                    };
+                    program = program.rewrite(&mut |tree| {
+                        if tree.head() == operator {
+                            tree.with_children(tree.children().iter().map(literal).collect())
+                        } else {
+                            tree
+                        }
+                    });
+                    false
+                }
+                _ => false,
+            };
+            if is_rejected {
+                return Err(SyntaxError::at(0, "the mutant rejects this program"));
+            }
+        }
+        Ok(program)
+    }
+}

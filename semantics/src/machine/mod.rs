@@ -1,0 +1,379 @@
+//! The engine: rules compiled to instructions, run over terms in an arena.
+//!
+//! This file is the driver. It keeps the chain of congruence rules as a stack of frames, and
+//! stays at the innermost part for as long as that part can step.
+
+mod audit;
+mod body;
+mod code;
+mod compile;
+pub(crate) mod congruence;
+mod convert;
+mod execute;
+mod heap;
+mod integers;
+mod map;
+mod matcher;
+mod primitives;
+mod substitution;
+mod term;
+
+pub use audit::{Audit, Overlap};
+pub(crate) use code::Code;
+pub use convert::ELISION;
+pub(crate) use heap::{Constants, Heap};
+pub(crate) use term::Term;
+
+use self::code::{Exit, REGISTERS, Target};
+use crate::limits::{COMPONENTS, Exhausted, Limits};
+use crate::signature::Signature;
+use crate::tree::Tree;
+
+/// Watches a run. The machine is compiled for each kind, so `()` costs nothing.
+pub(crate) trait Observer {
+    /// `rule` did a step's work, directly inside the `enclosing` rule, and left `part`.
+    fn step(&mut self, _rule: usize, _enclosing: Option<usize>, _part: &[Term], _heap: &Heap) {}
+    /// A rule of the step's derivation that was not in the last step's.
+    fn enclosing(&mut self, _rule: usize) {}
+}
+
+impl Observer for () {}
+
+/// Why the machine stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Stop {
+    /// It took the steps that it was asked to.
+    Paused,
+    /// No rule applies to the whole configuration.
+    Halted,
+    /// This rule applies, but its result is undefined.
+    Broken(usize),
+}
+
+pub(crate) type Configuration = [Term; COMPONENTS];
+
+#[derive(Clone, Copy)]
+struct Frame {
+    site: u32,
+    /// Where its registers begin in `saved`.
+    saved_at: u32,
+}
+
+pub(crate) struct Machine<'a> {
+    pub heap: Heap,
+    pub steps: u64,
+    signature: &'a Signature,
+    /// The first few hold the part that evaluation has reached.
+    registers: Vec<Term>,
+    calls: Vec<execute::Call>,
+    calls_left: u64,
+    calls_refilled_at: u64,
+    pause_at: u64,
+    frames: Vec<Frame>,
+    saved: Vec<Term>,
+    /// The frames below this have seen a step. The rest were entered while looking for this one.
+    settled: usize,
+    /// How many frames must be left after every step.
+    unresumable: usize,
+    /// The rules that the last step was carried out through, innermost first.
+    left: Vec<usize>,
+    /// A term that the caller wants to find again after a collection.
+    pub pinned: Term,
+}
+
+impl<'a> Machine<'a> {
+    pub fn new(signature: &'a Signature, constants: &Constants) -> Self {
+        Machine {
+            heap: Heap::new(constants),
+            steps: 0,
+            signature,
+            registers: vec![Term::NIL; 2 * REGISTERS],
+            calls: Vec::new(),
+            calls_left: 0,
+            calls_refilled_at: 0,
+            pause_at: 0,
+            frames: Vec::new(),
+            saved: Vec::new(),
+            settled: 0,
+            unresumable: 0,
+            left: Vec::new(),
+            pinned: Term::NIL,
+        }
+    }
+
+    fn load(&mut self, code: &Code, program: &Tree, limits: Limits) -> Result<(), Exhausted> {
+        self.heap.reset(limits);
+        self.calls.clear();
+        self.frames.clear();
+        self.saved.clear();
+        (self.steps, self.settled, self.unresumable) = (0, 0, 0);
+        (self.calls_left, self.calls_refilled_at, self.pinned) = (limits.calls, 0, Term::NIL);
+        self.registers[..COMPONENTS].fill(Term::NIL);
+        self.registers[0] = self.heap.load(program, code.integers)?;
+        Ok(())
+    }
+
+    /// Builds the first configuration, and says whether it is defined.
+    pub fn start(
+        &mut self,
+        code: &Code,
+        program: &Tree,
+        limits: Limits,
+    ) -> Result<bool, Exhausted> {
+        self.load(code, program, limits)?;
+        let first = self.call(code, code.entries.start)?;
+        first.inspect(|(_, configuration)| self.set_part(code, configuration));
+        Ok(first.is_some())
+    }
+
+    pub fn translate(
+        &mut self,
+        code: &Code,
+        program: &Tree,
+        limits: Limits,
+    ) -> Result<Option<Term>, Exhausted> {
+        self.load(code, program, limits)?;
+        Ok(self.call(code, code.entries.translate)?.map(|(_, results)| results[0]))
+    }
+
+    /// Which end a halted configuration matches, and that end's final values.
+    pub fn end(&mut self, code: &Code) -> Result<Option<(usize, Configuration)>, Exhausted> {
+        self.call(code, code.entries.end)
+    }
+
+    fn call(
+        &mut self,
+        code: &Code,
+        entry: Target,
+    ) -> Result<Option<(usize, Configuration)>, Exhausted> {
+        Ok(match self.execute(code, entry, &mut ())? {
+            Exit::Yield { clause, first } => Some((clause as usize, self.read(first.into()))),
+            _ => None,
+        })
+    }
+
+    /// Takes steps until `until` have been taken in all.
+    pub fn advance<O: Observer>(
+        &mut self,
+        code: &Code,
+        until: u64,
+        observer: &mut O,
+    ) -> Result<Stop, Exhausted> {
+        self.pause_at = until;
+        let mut entry = code.entries.step;
+        loop {
+            let exit = self.execute(code, entry, observer)?;
+            entry = code.entries.step;
+            match exit {
+                Exit::Descend { site } => {
+                    self.descend(code, site)?;
+                    continue;
+                }
+                Exit::Yield { clause, first } => {
+                    if let Some(rule) =
+                        self.commit(code, clause as usize, first.into(), observer)?
+                    {
+                        return Ok(Stop::Broken(rule));
+                    }
+                }
+                Exit::Pause => self.left.clear(),
+                Exit::Broken { clause } => return Ok(Stop::Broken(clause as usize)),
+                Exit::NoMatch | Exit::Refused { .. } => {
+                    let Some(frame) = self.frames.last().copied() else { return Ok(Stop::Halted) };
+                    let site = &code.sites[frame.site as usize];
+                    if self.frames.len() > self.settled {
+                        self.restore(code, frame);
+                        entry = site.fail;
+                    } else {
+                        let Some(whole) = self.plug(code, frame, &self.read(0))? else {
+                            return Ok(Stop::Broken(site.rule as usize));
+                        };
+                        self.set_part(code, &whole);
+                    }
+                    self.pop(code);
+                    continue;
+                }
+            }
+            if self.heap.wants_collection() {
+                let pinned = std::slice::from_mut(&mut self.pinned);
+                self.heap.collect(&mut [
+                    &mut self.registers[..code.components],
+                    &mut self.saved,
+                    pinned,
+                ])?;
+            }
+            if self.steps >= until {
+                return Ok(Stop::Paused);
+            }
+        }
+    }
+
+    #[inline]
+    fn read(&self, first: usize) -> Configuration {
+        self.registers[first..].first_chunk().copied().unwrap_or([Term::NIL; COMPONENTS])
+    }
+
+    /// The part that evaluation has reached: the whole configuration once the machine has halted.
+    pub fn part(&self, code: &Code) -> &[Term] {
+        &self.registers[..code.components]
+    }
+
+    #[inline]
+    fn set_part(&mut self, code: &Code, part: &Configuration) {
+        copy(&mut self.registers, &part[..code.components]);
+    }
+
+    #[inline]
+    fn descend(&mut self, code: &Code, site: u32) -> Result<(), Exhausted> {
+        let live = usize::from(code.sites[site as usize].live);
+        if self.saved.capacity() - self.saved.len() < live
+            || self.frames.len() == self.frames.capacity()
+        {
+            let is_allowed = self.saved.len() * size_of::<Term>() <= self.heap.limits.memory;
+            if !is_allowed
+                || self.saved.try_reserve(live).is_err()
+                || self.frames.try_reserve(1).is_err()
+            {
+                return Err(Exhausted::Memory);
+            }
+        }
+        self.heap.make_room()?;
+        self.frames.push(Frame { site, saved_at: self.saved.len() as u32 });
+        self.registers[..live].iter().for_each(|&term| self.saved.push(term));
+        self.unresumable += usize::from(!code.sites[site as usize].resumable);
+        (0..code.components)
+            .for_each(|component| self.registers[component] = self.registers[live + component]);
+        Ok(())
+    }
+
+    #[inline]
+    fn pop(&mut self, code: &Code) {
+        if let Some(frame) = self.frames.pop() {
+            self.saved.truncate(frame.saved_at as usize);
+            self.unresumable -= usize::from(!code.sites[frame.site as usize].resumable);
+            self.settled = self.settled.min(self.frames.len());
+        }
+    }
+
+    #[inline]
+    fn restore(&mut self, code: &Code, frame: Frame) -> usize {
+        let live = usize::from(code.sites[frame.site as usize].live);
+        copy(&mut self.registers, &self.saved[frame.saved_at as usize..][..live]);
+        live
+    }
+
+    /// What the frame's rule makes of its part's result.
+    #[inline]
+    fn plug(
+        &mut self,
+        code: &Code,
+        frame: Frame,
+        part: &Configuration,
+    ) -> Result<Option<Configuration>, Exhausted> {
+        self.heap.make_room()?;
+        let live = self.restore(code, frame);
+        copy(&mut self.registers[live..], &part[..code.components]);
+        Ok(self.call(code, code.sites[frame.site as usize].plug)?.map(|(_, whole)| whole))
+    }
+
+    #[inline]
+    fn is_notable(code: &Code, result: &[Term]) -> bool {
+        code.notable.as_ref().is_none_or(|sets| {
+            sets.iter().zip(result).any(|(heads, term)| heads.contains(term.head().index()))
+        })
+    }
+
+    /// Takes the step whose result lies from `first` on. Gives the rule that breaks, if one does.
+    #[inline]
+    fn commit<O: Observer>(
+        &mut self,
+        code: &Code,
+        rule: usize,
+        first: usize,
+        observer: &mut O,
+    ) -> Result<Option<usize>, Exhausted> {
+        let count = code.components;
+        let enclosing =
+            self.frames.last().map(|frame| code.sites[frame.site as usize].rule as usize);
+        observer.step(rule, enclosing, &self.registers[first..first + count], &self.heap);
+        self.left.clear();
+        if enclosing.is_some()
+            && (self.unresumable > 0 || Self::is_notable(code, &self.registers[first..]))
+        {
+            if let Some(broken) = self.carry_outward(code, self.read(first))? {
+                return Ok(Some(broken));
+            }
+            self.left.iter().for_each(|&rule| observer.enclosing(rule));
+        } else {
+            (0..count).for_each(|component| {
+                self.registers[component] = self.registers[first + component]
+            });
+        }
+        for frame in &self.frames[self.settled..] {
+            observer.enclosing(code.sites[frame.site as usize].rule as usize);
+        }
+        self.settled = self.frames.len();
+        self.steps += 1;
+        Ok(None)
+    }
+
+    /// Leaves each frame that cannot be stayed in, or whose rules may react to the result.
+    fn carry_outward(
+        &mut self,
+        code: &Code,
+        mut after: Configuration,
+    ) -> Result<Option<usize>, Exhausted> {
+        let count = code.components;
+        let mut before = self.read(0);
+        while let Some(&frame) = self.frames.last()
+            && (self.unresumable > 0 || Self::is_notable(code, &after))
+        {
+            let rule = code.sites[frame.site as usize].rule as usize;
+            let whole = if self.frames.len() > self.settled {
+                self.restore(code, frame);
+                Some(self.read(0))
+            } else {
+                self.plug(code, frame, &before)?
+            };
+            let Some(whole) = whole else { return Ok(Some(rule)) };
+            for (index, configuration) in [whole, before, after].iter().enumerate() {
+                copy(&mut self.registers[index * count..], &configuration[..count]);
+            }
+            let result = match self.call(code, code.entries.react)? {
+                None => self.plug(code, frame, &after)?.map(|whole| (rule, whole)),
+                reaction => reaction,
+            };
+            let Some((rule, result)) = result else { return Ok(Some(rule)) };
+            self.left.push(rule);
+            (before, after) = (whole, result);
+            self.pop(code);
+        }
+        self.set_part(code, &after);
+        Ok(None)
+    }
+
+    /// The rules around the last step's, outermost first.
+    pub fn enclosing_rules(&self, code: &Code) -> impl Iterator<Item = usize> {
+        let stayed = self.frames.iter().map(|frame| code.sites[frame.site as usize].rule as usize);
+        stayed.chain(self.left.iter().rev().copied())
+    }
+
+    /// The whole configuration. This takes time in the depth of the part, so only traces ask.
+    pub fn whole(&mut self, code: &Code) -> Result<Configuration, Exhausted> {
+        let part = self.read(0);
+        let mut whole = part;
+        for index in (0..self.frames.len()).rev() {
+            whole = self.plug(code, self.frames[index], &whole)?.unwrap_or(whole);
+        }
+        self.set_part(code, &part);
+        Ok(whole)
+    }
+}
+
+/// For a few words, a loop is faster than a call of `memcpy`.
+#[inline]
+fn copy(to: &mut [Term], from: &[Term]) {
+    for (index, &term) in from.iter().enumerate() {
+        to[index] = term;
+    }
+}

@@ -1,0 +1,467 @@
+//! Mutants of the grammar: grouping, nesting, layout, lexing, and what is wrongly accepted.
+
+use super::{Edit, Mutant};
+use crate::file::schema::TokenValue;
+use crate::grammar::{Choice, Form, Grammar, NameFolding, Quirk, Slot, Symbol};
+use crate::language::Language;
+use crate::notation::form::{Count, Grouping, Precedence};
+use crate::signature::Head;
+use crate::tree::Tree;
+
+#[derive(Clone, Debug)]
+pub(super) enum SyntaxEdit {
+    Quirk(Quirk),
+    /// Each of these forms of a sort gets this precedence.
+    Precedence(usize, Vec<usize>, Precedence),
+    Count {
+        sort: usize,
+        form: usize,
+        item: usize,
+        count: Count,
+    },
+    NotWhitespace(u8),
+    OtherCase,
+    NoComments,
+}
+
+impl SyntaxEdit {
+    pub fn apply(&self, grammar: &mut Grammar) {
+        match self {
+            SyntaxEdit::Quirk(quirk) => grammar.quirks.push(*quirk),
+            SyntaxEdit::Precedence(sort, forms, precedence) => {
+                forms.iter().for_each(|&form| {
+                    grammar.sorts[*sort].forms[form].precedence = Some(*precedence)
+                });
+            }
+            SyntaxEdit::Count { sort, form, item, count } => {
+                grammar.sorts[*sort].forms[*form].items[*item].count = *count
+            }
+            SyntaxEdit::NotWhitespace(lost) => {
+                let kept = grammar
+                    .whitespace()
+                    .into_iter()
+                    .map(|blank| blank as u8)
+                    .filter(|blank| blank != lost);
+                grammar.whitespace = Default::default();
+                kept.for_each(|blank| grammar.whitespace.insert(blank));
+            }
+            SyntaxEdit::OtherCase => grammar.ignore_case = !grammar.ignore_case,
+            SyntaxEdit::NoComments => grammar.comments.clear(),
+        }
+        if matches!(self, SyntaxEdit::Count { .. } | SyntaxEdit::OtherCase) {
+            grammar.analyse();
+        }
+    }
+}
+
+struct Collector<'a> {
+    language: &'a Language,
+    grammar: &'a Grammar,
+    mutants: Vec<Mutant>,
+}
+
+pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
+    let grammar = &language.grammar;
+    let mut collector = Collector { language, grammar, mutants: Vec::new() };
+    collector.layout();
+    collector.tokens();
+    for (index, sort) in grammar.sorts.iter().enumerate() {
+        collector.precedence(index);
+        for (form, _) in sort.forms.iter().enumerate().filter(|(_, form)| form.open == 0) {
+            collector.items(index, form);
+            collector.nesting(index, &sort.forms[form]);
+        }
+    }
+    collector.mutants
+}
+
+impl Collector<'_> {
+    fn add(
+        &mut self,
+        subject: &str,
+        operator: &str,
+        rarity: u8,
+        description: String,
+        edit: SyntaxEdit,
+    ) -> &mut Mutant {
+        let mutant = Mutant::new(
+            format!("syntax/{subject}/{operator}"),
+            description,
+            rarity,
+            vec![Edit::Syntax(edit)],
+        );
+        self.mutants.push(Mutant { subjects: vec![subject.to_owned()], ..mutant });
+        let last = self.mutants.len() - 1;
+        &mut self.mutants[last]
+    }
+
+    fn quirk(
+        &mut self,
+        subject: &str,
+        operator: &str,
+        rarity: u8,
+        description: impl Into<String>,
+        quirk: Quirk,
+    ) {
+        self.add(subject, operator, rarity, description.into(), SyntaxEdit::Quirk(quirk));
+    }
+
+    fn shown(&self, form: &Form) -> String {
+        format!("`{}`", self.language.production(form).syntax)
+    }
+
+    fn layout(&mut self) {
+        let (grammar, program) = (self.grammar, self.grammar.program_sort());
+        if grammar.parse("").is_ok() {
+            self.quirk(
+                program,
+                "rejects-blank",
+                0,
+                "A program that is empty or blank is rejected.",
+                Quirk::RejectsBlankProgram,
+            );
+        }
+        self.quirk(
+            program,
+            "rejects-leading-blank",
+            1,
+            "Whitespace at the start of the program is rejected.",
+            Quirk::RejectsLeadingBlank,
+        );
+        self.quirk(
+            program,
+            "rejects-trailing-blank",
+            1,
+            "Whitespace at the end of the program is rejected.",
+            Quirk::RejectsTrailingBlank,
+        );
+        self.quirk(
+            program,
+            "ignores-rest",
+            0,
+            "Text that cannot be read is ignored, and what came before it is run.",
+            Quirk::IgnoresRest,
+        );
+        let blanks = [
+            (b'\t', "tab", "A tab"),
+            (b'\n', "newline", "A line break"),
+            (b'\r', "return", "A carriage return"),
+            (0x0c, "form-feed", "A form feed"),
+        ];
+        for (blank, name, what) in
+            blanks.into_iter().filter(|(blank, ..)| grammar.whitespace.contains(*blank))
+        {
+            self.add(
+                program,
+                &format!("rejects-{name}"),
+                1,
+                format!("{what} does not count as whitespace."),
+                SyntaxEdit::NotWhitespace(blank),
+            );
+        }
+        let case = if grammar.ignore_case {
+            "Keywords must be in one letter case."
+        } else {
+            "Keywords are accepted in any letter case."
+        };
+        self.add(program, "letter-case", 2, case.to_owned(), SyntaxEdit::OtherCase);
+        if !grammar.comments.is_empty() {
+            self.add(
+                program,
+                "rejects-comments",
+                1,
+                "Comments are rejected.".to_owned(),
+                SyntaxEdit::NoComments,
+            );
+        }
+    }
+
+    fn tokens(&mut self) {
+        let grammar = self.grammar;
+        let first_of = |value| grammar.tokens.iter().position(|token| token.value == value);
+        if let Some(index) = first_of(TokenValue::Int) {
+            let name = &grammar.tokens[index].name;
+            self.quirk(
+                name,
+                "octal",
+                1,
+                "A number with a leading zero is read as octal.",
+                Quirk::LeadingZeroIsOctal,
+            );
+            self.quirk(
+                name,
+                "rejects-leading-zero",
+                1,
+                "A number with a leading zero is rejected.",
+                Quirk::RejectsLeadingZero,
+            );
+        }
+        if let Some(index) = first_of(TokenValue::Name) {
+            let (name, holds) = (&grammar.tokens[index].name, |text: &str| {
+                grammar.holds(index, &Tree::Name(text.into()))
+            });
+            self.quirk(
+                name,
+                "first-character",
+                2,
+                "Names that begin alike are taken for one name.",
+                Quirk::FoldsNames(NameFolding::FirstCharacter),
+            );
+            if holds("aB") && holds("ab") {
+                self.quirk(
+                    name,
+                    "folds-case",
+                    2,
+                    "Names that differ only in letter case are taken for one name.",
+                    Quirk::FoldsNames(NameFolding::Case),
+                );
+            }
+            if holds("a_b") || holds("a1") {
+                self.quirk(
+                    name,
+                    "letters-only",
+                    2,
+                    "Names that have the same letters are taken for one name.",
+                    Quirk::FoldsNames(NameFolding::LettersOnly),
+                );
+            }
+        }
+        let characters = [
+            ('0', "digit", "a digit"),
+            ('A', "capital", "a capital letter"),
+            ('_', "underscore", "`_`"),
+            ('\'', "apostrophe", "`'`"),
+            (' ', "space", "a space"),
+            (';', "semicolon", "`;`"),
+        ];
+        for (value, head, tree) in [
+            (TokenValue::Name, Head::NAME, Tree::Name as fn(_) -> Tree),
+            (TokenValue::String, Head::STRING, Tree::Text),
+        ] {
+            let Some(index) = first_of(value) else { continue };
+            let name = &grammar.tokens[index].name;
+            for (character, operator, what) in characters.into_iter().filter(|(character, ..)| {
+                grammar.holds(index, &tree(format!("a{character}b").into()))
+            }) {
+                self.quirk(
+                    name,
+                    &format!("rejects-{operator}"),
+                    1,
+                    format!("A <{name}> that holds {what} is rejected."),
+                    Quirk::RejectsCharacter(head, character),
+                );
+            }
+        }
+    }
+
+    fn precedence(&mut self, sort: usize) {
+        let grammar = self.grammar;
+        let forms = &grammar.sorts[sort].forms;
+        let mut levels: Vec<Precedence> = forms.iter().filter_map(|form| form.precedence).collect();
+        levels.sort_by_key(|precedence| precedence.level);
+        levels.dedup_by_key(|precedence| precedence.level);
+        for (index, &own) in levels.iter().enumerate() {
+            let members: Vec<usize> =
+                (0..forms.len()).filter(|&form| forms[form].level() == own.level).collect();
+            let shown = members
+                .iter()
+                .take(3)
+                .map(|&form| self.shown(&forms[form]))
+                .collect::<Vec<_>>()
+                .join(" and ");
+            let names: Vec<String> = members.iter().map(|&form| forms[form].name.clone()).collect();
+            let mut add = |operator: &str, rarity, description, new| {
+                let edit = SyntaxEdit::Precedence(sort, members.clone(), new);
+                self.add(&names[0], operator, rarity, description, edit).subjects = names.clone();
+            };
+            if members.iter().any(|&form| forms[form].is_infix) {
+                let (operator, side, grouping) = match own.grouping {
+                    Grouping::Left => ("groups-right", "right", Grouping::Right),
+                    _ => ("groups-left", "left", Grouping::Left),
+                };
+                add(
+                    operator,
+                    0,
+                    format!("A chain of {shown} is grouped to the {side}."),
+                    Precedence { grouping, ..own },
+                );
+                if own.grouping != Grouping::Neither {
+                    add(
+                        "rejects-chain",
+                        1,
+                        format!("A chain of {shown} is rejected."),
+                        Precedence { grouping: Grouping::Neither, ..own },
+                    );
+                }
+            }
+            if let Some(looser) = index.checked_sub(1).map(|index| levels[index]) {
+                add(
+                    "too-loose",
+                    1,
+                    format!("{shown} binds too loosely."),
+                    Precedence { level: looser.level - 1, ..own },
+                );
+            }
+            if let Some(tighter) = levels.get(index + 1) {
+                add(
+                    "too-tight",
+                    1,
+                    format!("{shown} binds too tightly."),
+                    Precedence { level: tighter.level, ..own },
+                );
+            }
+        }
+        let opens_with = |form: &Form| matches!(form.items.first().map(|item| item.symbol), Some(Symbol::Sort(other)) if other != sort);
+        if forms.iter().any(|form| form.is_group(sort)) && forms.iter().any(opens_with) {
+            let name = &grammar.sorts[sort].name;
+            let description = format!(
+                "A <{name}> that begins with a parenthesis around something else is rejected."
+            );
+            self.quirk(name, "commits-to-parenthesis", 0, description, Quirk::CommitsToGroup(sort));
+        }
+    }
+
+    fn items(&mut self, sort: usize, index: usize) {
+        let grammar = self.grammar;
+        let form = &grammar.sorts[sort].forms[index];
+        let (name, shown) = (&form.name, self.shown(form));
+        for (place, item) in form.items.iter().enumerate() {
+            let count = |count| SyntaxEdit::Count { sort, form: index, item: place, count };
+            match (item.symbol, item.count) {
+                (Symbol::Terminal(terminal), Count::One) => {
+                    let text = &grammar.terminals[terminal].text;
+                    if place > 0 && !form.is_infix {
+                        self.add(
+                            name,
+                            "optional-terminal",
+                            1,
+                            format!("{shown} is accepted without its `{text}`."),
+                            count(Count::Optional),
+                        );
+                    }
+                    let mut uses =
+                        grammar.sorts.iter().flat_map(|sort| &sort.forms).filter(|form| {
+                            form.items.iter().any(|other| other.symbol == item.symbol)
+                        });
+                    if grammar.spaces_required
+                        || !uses.next().is_some_and(|first| std::ptr::eq(first, form))
+                    {
+                        continue;
+                    }
+                    self.quirk(
+                        name,
+                        "needs-space-after",
+                        2,
+                        format!("`{text}` is rejected unless whitespace follows it."),
+                        Quirk::NeedsSpaceAfter(terminal),
+                    );
+                    self.quirk(
+                        name,
+                        "needs-space-before",
+                        2,
+                        format!("`{text}` is rejected unless whitespace comes before it."),
+                        Quirk::NeedsSpaceBefore(terminal),
+                    );
+                    if matches!(
+                        form.items.get(place + 1).map(|next| next.symbol),
+                        Some(Symbol::Token(_))
+                    ) {
+                        self.quirk(
+                            name,
+                            "rejects-space-after",
+                            1,
+                            format!("Whitespace after `{text}` is rejected."),
+                            Quirk::RejectsSpaceAfter(terminal),
+                        );
+                    }
+                }
+                (_, Count::Any) => {
+                    _ = self.add(
+                        name,
+                        "rejects-empty",
+                        1,
+                        format!("{shown} is rejected when it is empty."),
+                        count(Count::AtLeastOne),
+                    )
+                }
+                (_, Count::AtLeastOne) if sort > 0 && form.items.len() > 1 => {
+                    self.add(
+                        name,
+                        "accepts-empty",
+                        1,
+                        format!("{shown} is accepted when it is empty."),
+                        count(Count::Any),
+                    );
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// The constructors that can stand directly in a slot.
+    fn heads_in(&self, slot: &Slot, depth: usize) -> Vec<Head> {
+        match slot {
+            Slot::Sort(sort) if depth < 4 => {
+                let heads = |choice: &Choice| match choice {
+                    Choice::Node(head) => vec![*head],
+                    Choice::Other(slot) => self.heads_in(slot, depth + 1),
+                };
+                self.grammar.choices(*sort).iter().flat_map(heads).collect()
+            }
+            Slot::List(element, ..) => self.heads_in(element, depth),
+            _ => Vec::new(),
+        }
+    }
+
+    fn nesting(&mut self, sort: usize, form: &Form) {
+        let grammar = self.grammar;
+        let Some(head) = form.head else { return };
+        let is_variable = |head: &Head| matches!(grammar.fields(*head), [field] if matches!(field.slot, Slot::Token(token) if grammar.tokens[token].value == TokenValue::Name));
+        if form.is_infix {
+            let takes_numbers = grammar.sorts[sort].heads.contains(Head::INT.index());
+            if let Some(variable) = self
+                .heads_in(&Slot::Sort(sort), 0)
+                .into_iter()
+                .find(is_variable)
+                .filter(|_| takes_numbers)
+            {
+                let description =
+                    format!("{} works on literals, but takes a variable for 0.", self.shown(form));
+                self.quirk(
+                    &form.name,
+                    "literals-only",
+                    3,
+                    description,
+                    Quirk::VariableIsZero(head, variable),
+                );
+            }
+            return;
+        }
+        let is_compound = |inner: &Head| {
+            grammar.fields(*inner).len() > 1
+                && grammar.level(*inner) >= form.level()
+                && (form.precedence.is_none() || grammar.level(*inner) == form.level())
+        };
+        for (index, field) in grammar.fields(head).iter().enumerate() {
+            let mut inner = self.heads_in(&field.slot, 0);
+            inner.retain(|inner| *inner == head || is_compound(inner));
+            inner.sort();
+            inner.dedup();
+            for inner in inner {
+                let name = grammar.production(inner).unwrap_or_default();
+                let description = format!(
+                    "`{name}` is rejected inside part {} of {}.",
+                    index + 1,
+                    self.shown(form)
+                );
+                self.quirk(
+                    &form.name,
+                    &format!("rejects-{name}-in-{}", index + 1),
+                    2,
+                    description,
+                    Quirk::RejectsInside(head, index, inner),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! Runs a program one step at a time, showing each configuration.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use crate::bits::BitSet;
+use crate::limits::{Exhausted, Limits};
+use crate::machine::{Code, Heap, Observer, Stop, Term};
+use crate::mutants::Mutant;
+use crate::outcome::Step;
+use crate::runner::{Run, Runner};
+use crate::signature::Head;
+use crate::tree::Tree;
+
+/// A step, or the start: that comes first, and has no rule.
+#[derive(Clone, Debug)]
+pub struct Traced {
+    /// As the protocol has it.
+    pub step: Step,
+    /// The lines that it printed.
+    pub printed: Vec<String>,
+}
+
+/// A larger component is cut short with an ellipsis, so that a step's size is bounded.
+const PARTS_SHOWN: usize = 400;
+
+#[derive(Default)]
+struct Watcher {
+    used: BitSet,
+    last: usize,
+}
+
+impl Observer for Watcher {
+    fn step(&mut self, rule: usize, _: Option<usize>, _: &[Term], _: &Heap) {
+        self.used.insert(rule);
+        self.last = rule;
+    }
+
+    fn enclosing(&mut self, rule: usize) {
+        self.used.insert(rule);
+    }
+}
+
+impl Runner<'_> {
+    /// As [`Runner::judge`], giving each step to `visit`. Once that breaks, the run goes on unwatched.
+    pub fn trace(
+        &mut self,
+        mutant: Option<&Mutant>,
+        text: &str,
+        limits: Limits,
+        mut visit: impl FnMut(Traced) -> ControlFlow<()>,
+    ) -> Run {
+        let language = self.language;
+        let (grammar, code) =
+            mutant.map_or((None, &language.code), |mutant| mutant.compiled(language));
+        let (mut run, open_forms) = match grammar.unwrap_or(&language.grammar).parse_marked(text) {
+            Ok(parsed) => {
+                let mut watcher = Watcher::default();
+                let stop = self.watch(code, &parsed.tree, limits, &mut watcher, &mut visit);
+                (Run { rules: watcher.used, ..self.conclude(code, parsed.tree, stop) }, parsed.open)
+            }
+            Err(error) => (Run::rejected(error), 0),
+        };
+        if mutant.is_none() {
+            self.mark_open_points(&mut run, text, open_forms, limits);
+        }
+        run
+    }
+
+    fn watch(
+        &mut self,
+        code: &Code,
+        program: &Tree,
+        limits: Limits,
+        watcher: &mut Watcher,
+        visit: &mut impl FnMut(Traced) -> ControlFlow<()>,
+    ) -> Result<Option<Stop>, Exhausted> {
+        if !self.machine.start(code, program, limits)? {
+            return Ok(None);
+        }
+        let mut is_watched = visit(self.snapshot(code, None)?).is_continue();
+        while self.machine.steps < limits.steps {
+            let until = if is_watched { self.machine.steps + 1 } else { limits.steps };
+            match self.machine.advance(code, until, watcher)? {
+                Stop::Paused => {
+                    is_watched =
+                        is_watched && visit(self.snapshot(code, Some(watcher.last))?).is_continue()
+                }
+                stop => return Ok(Some(stop)),
+            }
+        }
+        self.finish_or_pass_limit(code)
+    }
+
+    fn snapshot(&mut self, code: &Code, rule: Option<usize>) -> Result<Traced, Exhausted> {
+        let language = self.language;
+        let name = |rule: usize| {
+            language.rules.get(rule).map_or("(reading)", |rule| &rule.name).to_owned()
+        };
+        let mut derivation: Vec<String> = self.machine.enclosing_rules(code).map(name).collect();
+        if !derivation.is_empty() {
+            derivation.extend(rule.map(name));
+        }
+        let whole = self.machine.whole(code)?;
+        let components = language.components.iter().enumerate();
+        let config: BTreeMap<_, _> = components
+            .map(|(index, name)| {
+                (name.clone(), self.show_component(index, whole[index], PARTS_SHOWN))
+            })
+            .collect();
+
+        let output = language.output.map_or(Term::NIL, |component| whole[component]);
+        let (mut rest, mut printed) = (output, Vec::new());
+        while rest != self.machine.pinned && rest.is(Head::CONS) {
+            let [line, earlier] = self.machine.heap.first_fields(rest);
+            printed.push(self.spell(line));
+            rest = earlier;
+        }
+        printed.reverse();
+        self.machine.pinned = output;
+        Ok(Traced { step: Step { rule: rule.map(name), derivation, config }, printed })
+    }
+}

@@ -1,0 +1,321 @@
+//! Sets patterns, expressions and configurations, with constructors in their concrete syntax.
+
+use super::{Formula, Piece, Role};
+use crate::core::{Expr, Premise, Primitive};
+use crate::language::Language;
+use crate::notation::form::{ATOM, Gap};
+use crate::notation::term::{INFIX, MINUS_LEVEL, NOT_LEVEL};
+use crate::signature::{Head, Part};
+
+pub(crate) struct Typesetter<'a> {
+    language: &'a Language,
+    pieces: Vec<Piece>,
+    is_tight: bool,
+}
+
+/// Where a term stands, which decides its parentheses and how a list is joined.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Within {
+    /// An operand of the notation's own operators, at this level.
+    Notation(u8),
+    /// A field of a constructor, at this level.
+    Syntax(u8),
+}
+
+const ANYWHERE: Within = Within::Notation(0);
+const LIST_LEVEL: u8 = 5;
+
+impl<'a> Typesetter<'a> {
+    pub fn new(language: &'a Language) -> Self {
+        Typesetter { language, pieces: Vec::new(), is_tight: true }
+    }
+
+    pub fn finish(self) -> Formula {
+        Formula(self.pieces)
+    }
+
+    pub fn push(&mut self, role: Role, text: &str) -> &mut Self {
+        self.pieces.push(Piece {
+            role,
+            text: text.to_owned(),
+            spaced: !std::mem::take(&mut self.is_tight),
+        });
+        self
+    }
+
+    pub fn tight(&mut self) -> &mut Self {
+        self.is_tight = true;
+        self
+    }
+
+    fn symbol(&mut self, text: &str) -> &mut Self {
+        self.push(Role::Symbol, text)
+    }
+
+    fn enclosed(&mut self, [open, close]: [&str; 2], inside: impl FnOnce(&mut Self)) {
+        self.symbol(open).tight();
+        inside(self);
+        self.tight().symbol(close);
+    }
+
+    fn parenthesized(&mut self, is_needed: bool, inside: impl FnOnce(&mut Self)) {
+        if is_needed { self.enclosed(["(", ")"], inside) } else { inside(self) }
+    }
+
+    fn commas<'e>(&mut self, exprs: impl IntoIterator<Item = &'e Expr>) {
+        for (index, expr) in exprs.into_iter().enumerate() {
+            if index > 0 {
+                self.tight().symbol(",");
+            }
+            self.term(expr, ANYWHERE);
+        }
+    }
+
+    pub fn call(&mut self, name: &str, arguments: &[Expr]) {
+        self.push(Role::Function, name);
+        if !arguments.is_empty() {
+            self.tight().enclosed(["(", ")"], |inside| inside.commas(arguments));
+        }
+    }
+
+    pub fn expr(&mut self, expr: &Expr) -> &mut Self {
+        self.term(expr, ANYWHERE);
+        self
+    }
+
+    /// One component of a running program, as traces and the protocol show it.
+    pub fn component(mut self, sketch: &Expr, is_code: bool) -> String {
+        match sketch {
+            Expr::Node(Head::NIL, elements) if is_code => self.sequence(elements),
+            Expr::Node(Head::NIL, elements) => self.commas(elements),
+            Expr::Node(Head::MAP | Head::EMPTY_MAP, entries) => self.entries(entries),
+            other => self.term(other, ANYWHERE),
+        }
+        self.finish().to_string()
+    }
+
+    pub fn configuration(
+        &mut self,
+        components: &[Expr],
+        abbreviated: &[(Vec<Expr>, String, Vec<Expr>)],
+    ) -> &mut Self {
+        if let Some((_, name, arguments)) =
+            abbreviated.iter().find(|(expansion, ..)| expansion == components)
+        {
+            self.call(name, arguments);
+            return self;
+        }
+        let program = self.language.program_component();
+        self.enclosed(["\u{27e8}", "\u{27e9}"], |inside| {
+            for (index, component) in components.iter().enumerate() {
+                if index > 0 {
+                    inside.tight().symbol(",");
+                }
+                if Some(index) == program {
+                    inside.code(component)
+                } else {
+                    inside.term(component, ANYWHERE)
+                }
+            }
+        });
+        self
+    }
+
+    pub fn premise(
+        &mut self,
+        premise: &Premise,
+        abbreviated: &[(Vec<Expr>, String, Vec<Expr>)],
+    ) -> &mut Self {
+        match premise {
+            Premise::Test(test) => self.expr(test),
+            Premise::Match(pattern, value) => self.expr(pattern).symbol("=").expr(value),
+            Premise::Step(part, result) => self
+                .configuration(part, abbreviated)
+                .symbol("\u{27f6}")
+                .configuration(result, abbreviated),
+        }
+    }
+
+    fn joiner(&self, element: &Expr) -> Option<&'a str> {
+        let Expr::Node(head, _) = element else { return None };
+        self.language.signature.constructor(*head).joiner.as_deref()
+    }
+
+    /// The program that remains: commands side by side, as handouts have them.
+    fn code(&mut self, program: &Expr) {
+        match program {
+            Expr::Node(Head::NIL, _) => _ = self.symbol("\u{3b5}"),
+            Expr::Node(Head::CONS, pair)
+                if self.joiner(&pair[0]).is_some_and(|joiner| joiner != ",") =>
+            {
+                self.sequence(&pair[..1]);
+                if pair[1] != Expr::NIL {
+                    self.code(&pair[1]);
+                }
+            }
+            _ => self.term(program, ANYWHERE),
+        }
+    }
+
+    /// Commands, with what the grammar puts after or between them.
+    fn sequence(&mut self, elements: &[Expr]) {
+        for (index, element) in elements.iter().enumerate() {
+            self.term(element, Within::Syntax(0));
+            match self.joiner(element) {
+                Some("") | None => {}
+                Some(",") if index + 1 == elements.len() => {}
+                Some(joiner) => _ = self.tight().push(Role::Code, joiner),
+            }
+        }
+    }
+
+    fn entries(&mut self, keys_and_values: &[Expr]) {
+        for (index, entry) in keys_and_values.chunks(2).enumerate() {
+            if index > 0 {
+                self.tight().symbol(",");
+            }
+            self.expr(&entry[0]).tight().symbol("=").tight().expr(&entry[entry.len() - 1]);
+        }
+    }
+
+    fn term(&mut self, expr: &Expr, within: Within) {
+        match expr {
+            Expr::Var(name) => _ = self.push(Role::Variable, name),
+            Expr::Wildcard => _ = self.symbol("_"),
+            Expr::Int(value) => _ = self.push(Role::Code, &value.to_string()),
+            Expr::String(text) => _ = self.push(Role::Code, &format!("\"{text}\"")),
+            Expr::Name(text) => self.parenthesized(
+                text.starts_with('-') && matches!(within, Within::Syntax(1..)),
+                |inside| {
+                    inside.push(Role::Code, text);
+                },
+            ),
+            Expr::Node(Head::NIL, elements) if matches!(within, Within::Syntax(_)) => {
+                self.sequence(elements)
+            }
+            Expr::Node(Head::NIL, elements)
+                if elements.iter().any(|element| self.joiner(element).is_some()) =>
+            {
+                self.enclosed(["[", "]"], |inside| inside.sequence(elements));
+            }
+            Expr::Node(Head::NIL, elements) => {
+                self.enclosed(["[", "]"], |inside| inside.commas(elements))
+            }
+            Expr::Node(Head::MAP | Head::EMPTY_MAP, entries) => {
+                self.enclosed(["{", "}"], |inside| inside.entries(entries))
+            }
+            Expr::Node(Head::CONS, pair) => match expr.spine() {
+                (elements, &Expr::Node(Head::NIL, _)) => {
+                    self.enclosed(["[", "]"], |inside| inside.commas(elements))
+                }
+                _ => self.infix("::", LIST_LEVEL, true, pair, within),
+            },
+            Expr::Node(head, fields) => self.node(*head, fields, within),
+            Expr::Primitive(primitive, operands) => self.primitive(*primitive, operands, within),
+            Expr::Call(function, arguments) => {
+                self.call(&self.language.functions[*function].name, arguments)
+            }
+            Expr::Is(sort, operand) => self.membership(operand, "\u{2208}", *sort, within),
+        }
+    }
+
+    fn membership(&mut self, operand: &Expr, relation: &str, sort: usize, within: Within) {
+        let sort = &self.language.signature.sorts[sort].name;
+        self.parenthesized(!matches!(within, Within::Notation(..=NOT_LEVEL)), |inside| {
+            inside.expr(operand).symbol(relation).push(Role::Function, sort);
+        });
+    }
+
+    fn node(&mut self, head: Head, fields: &[Expr], within: Within) {
+        let constructor = self.language.signature.constructor(head);
+        if constructor.parts.is_empty() {
+            self.push(Role::Code, &constructor.name);
+            return self.parenthesized_fields(fields);
+        }
+        let is_loose = match within {
+            Within::Syntax(level) => constructor.level < level,
+            Within::Notation(level) => constructor.level < ATOM && level > 0,
+        };
+        self.parenthesized(is_loose, |inside| {
+            for (gap, part) in &constructor.parts {
+                inside.is_tight |= matches!(gap, Gap::Tight | Gap::Glued);
+                match part {
+                    Part::Terminal(text) => _ = inside.push(Role::Code, text),
+                    // A run-time term's lists are not commands of the grammar, so they keep their brackets.
+                    Part::Field(field, _)
+                        if inside.language.grammar.production(head).is_none()
+                            && constructor.level == ATOM =>
+                    {
+                        inside.term(&fields[*field], ANYWHERE);
+                    }
+                    Part::Field(field, level) => {
+                        inside.term(&fields[*field], Within::Syntax(*level))
+                    }
+                }
+            }
+        });
+    }
+
+    fn parenthesized_fields(&mut self, fields: &[Expr]) {
+        if !fields.is_empty() {
+            self.tight().enclosed(["(", ")"], |inside| inside.commas(fields));
+        }
+    }
+
+    fn infix(&mut self, symbol: &str, level: u8, to_right: bool, pair: &[Expr], within: Within) {
+        self.parenthesized(
+            !matches!(within, Within::Notation(loosest) if loosest <= level),
+            |inside| {
+                inside.term(&pair[0], Within::Notation(level + u8::from(to_right)));
+                inside.symbol(symbol).term(&pair[1], Within::Notation(level + u8::from(!to_right)));
+            },
+        );
+    }
+
+    fn primitive(&mut self, primitive: Primitive, operands: &[Expr], within: Within) {
+        let name = primitive.name();
+        let infix = INFIX.iter().find(|infix| infix.0 == name && operands.len() == 2);
+        // The handouts tell the language's `+` from arithmetic by colour. Plain text needs brackets.
+        let is_ambiguous = self.language.grammar.terminals().any(|terminal| terminal == name)
+            && self
+                .language
+                .grammar
+                .sorts
+                .iter()
+                .flat_map(|sort| &sort.forms)
+                .any(|form| form.is_infix);
+        let set = |inside: &mut Self, within| match (primitive, operands, infix) {
+            (Primitive::Not, [Expr::Is(sort, operand)], _) => {
+                inside.membership(operand, "\u{2209}", *sort, within)
+            }
+            (Primitive::Not, [operand], _) => {
+                inside.symbol("\u{ac}").tight().term(operand, Within::Notation(MINUS_LEVEL))
+            }
+            (Primitive::Negate, [operand], _) => {
+                inside.symbol("-").tight().term(operand, Within::Notation(MINUS_LEVEL))
+            }
+            (_, _, Some(&(_, level, to_right))) => {
+                inside.infix(mathematical(name), level, to_right, operands, within)
+            }
+            _ => inside.call(name, operands),
+        };
+        if is_ambiguous && mathematical(name) == name && primitive != Primitive::Not {
+            self.enclosed(["\u{27e6}", "\u{27e7}"], |inside| set(inside, ANYWHERE));
+        } else {
+            set(self, within);
+        }
+    }
+}
+
+fn mathematical(operator: &str) -> &str {
+    match operator {
+        "!=" => "\u{2260}",
+        "<=" => "\u{2264}",
+        ">=" => "\u{2265}",
+        "==" => "\u{2261}",
+        "and" => "\u{2227}",
+        "or" => "\u{2228}",
+        "%" => "mod",
+        other => other,
+    }
+}
