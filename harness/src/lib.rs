@@ -9,6 +9,7 @@ mod implementation;
 mod isolation;
 mod process;
 mod protocol;
+mod report;
 mod sources;
 mod submission;
 
@@ -16,4 +17,5 @@ pub use adapter::{Adapter, AdapterError, MissingToolchain};
 pub use command::{JsonlCommand, ShellCommand};
 pub use containment::{Containment, User, missing_protection};
 pub use implementation::{Answer, Implementation, Request};
+pub use report::{Divergence, FaultKind, Finding, Report, StepSource, Verdict};
 pub use submission::{BuildError, Submission};
