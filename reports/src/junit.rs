@@ -1,0 +1,91 @@
+//! JUnit XML, which CI services display.
+
+use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use rulebench_harness::{FaultKind, Finding, Report};
+use rulebench_semantics::Outcome;
+
+use crate::text::{many_lines, one_line};
+
+/// A test case for each tested rule and each other first suspect, which fails if a finding names
+/// it first. Warnings and notes go to the suite's output, and fail nothing.
+pub fn check(report: &Report, implementation: &str) -> String {
+    let mut names: Vec<&str> = report.tested.iter().map(String::as_str).collect();
+    for suspect in report.findings.iter().map(first_suspect) {
+        if !names.contains(&suspect) {
+            names.push(suspect);
+        }
+    }
+    let mut suite = TestSuite::new(one_line(&format!("{}: {implementation}", report.language)));
+    suite.add_property(("seed".to_owned(), report.seed.to_string()));
+    suite.add_property(("cases".to_owned(), report.cases.to_string()));
+    suite.add_test_cases(names.into_iter().map(|name| test_case(report, name)));
+
+    let warnings = report.warnings.iter().map(|warning| {
+        let points = one_line(&warning.expected.open.join(", "));
+        format!("warning, on the open point {points}: {}", details(warning))
+    });
+    let notes = report.notes.iter().map(|note| format!("note: {}", many_lines(note)));
+    let remarks: Vec<String> = warnings.chain(notes).collect();
+    if !remarks.is_empty() {
+        suite.set_system_out(remarks.join("\n\n"));
+    }
+    let mut document = quick_junit::Report::new("rulebench check");
+    document.add_test_suite(suite);
+    // Serializing fails only if the writer does, and this one is in memory.
+    document.to_string().unwrap_or_default()
+}
+
+/// A finding with no suspect must still fail something.
+fn first_suspect(finding: &Finding) -> &str {
+    finding.rules.first().map_or("(no suspect)", String::as_str)
+}
+
+fn test_case(report: &Report, name: &str) -> TestCase {
+    let findings: Vec<&Finding> =
+        report.findings.iter().filter(|finding| first_suspect(finding) == name).collect();
+    let status = findings.first().map_or_else(TestCaseStatus::success, |first| {
+        let described: Vec<String> = findings.iter().map(|finding| details(finding)).collect();
+        let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
+        status
+            .set_type(kind_name(first.kind))
+            .set_message(one_line(&first.explanation))
+            .set_description(described.join("\n\n"));
+        status
+    });
+    let mut case = TestCase::new(one_line(name), status);
+    case.set_classname(one_line(&report.language));
+    case
+}
+
+fn kind_name(kind: FaultKind) -> &'static str {
+    match kind {
+        FaultKind::Semantics => "semantics",
+        FaultKind::Syntax => "syntax",
+        FaultKind::Crash => "crash",
+        FaultKind::Timeout => "timeout",
+    }
+}
+
+fn details(finding: &Finding) -> String {
+    let outcome = |label: &str, outcome: &Outcome| {
+        block(&format!("{label}: {}", outcome.status), outcome.plain_lines())
+    };
+    let mut parts = vec![many_lines(&finding.explanation)];
+    parts.push(match finding.program.as_str() {
+        "" => "program: (empty)".to_owned(),
+        program => block("program:", program.split('\n')),
+    });
+    parts.extend([outcome("expected", &finding.expected), outcome("actual", &finding.actual)]);
+    parts.extend(finding.message.iter().map(|text| block("message:", text.split('\n'))));
+    parts.extend(finding.compiled.iter().map(|text| block("compiled:", text.split('\n'))));
+    if finding.rules.len() > 1 {
+        parts.push(format!("suspects: {}", one_line(&finding.rules.join(", "))));
+    }
+    parts.join("\n")
+}
+
+fn block(heading: &str, lines: impl IntoIterator<Item = impl AsRef<str>>) -> String {
+    lines
+        .into_iter()
+        .fold(heading.to_owned(), |block, line| block + "\n    " + &one_line(line.as_ref()))
+}
