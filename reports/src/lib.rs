@@ -2,6 +2,8 @@
 //!
 //! This crate is a part of `rulebench`, whose own library is the supported API.
 
+mod handout;
 pub mod junit;
+pub mod latex;
 pub mod lcov;
 mod text;
