@@ -3,6 +3,7 @@
 //! This crate is a part of `rulebench`, whose own library is the supported API.
 
 mod handout;
+pub mod html;
 pub mod junit;
 pub mod latex;
 pub mod lcov;
