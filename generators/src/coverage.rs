@@ -217,7 +217,7 @@ fn survivors(
     };
     let mut survivors: Vec<_> = surviving
         .iter()
-        .zip(hunt(language, &surviving, pool, seed, EFFORT))
+        .zip(hunt(&Editor::new(language), &surviving, pool, seed, EFFORT))
         .map(describe)
         .collect();
     survivors.sort_by_key(|survivor| survivor.program.is_none());

@@ -5,6 +5,8 @@ use rulebench_semantics::{Language, Tree};
 
 use crate::expand::{Expansion, Recipes, Site};
 use crate::random::Random;
+use crate::sample::Sampler;
+use crate::scope::Scope;
 
 /// A subtree, where it is, and what may stand there.
 pub(crate) struct Position<'a> {
@@ -54,7 +56,27 @@ pub struct Editor<'a> {
 impl<'a> Editor<'a> {
     /// Prepares the language's grammar and hints.
     pub fn new(language: &'a Language) -> Self {
-        Editor { recipes: Recipes::new(language) }
+        Editor::within(language, Scope::default())
+    }
+
+    /// As [`Editor::new`], for a part of the language.
+    pub fn within(language: &'a Language, scope: Scope) -> Self {
+        Editor { recipes: Recipes::new(language, scope) }
+    }
+
+    /// The language.
+    pub fn language(&self) -> &'a Language {
+        self.recipes.language
+    }
+
+    /// The part of it that programs stay inside.
+    pub fn scope(&self) -> &Scope {
+        &self.recipes.scope
+    }
+
+    /// A judge for one thread, that admits only what is in scope.
+    pub fn sampler(&self) -> Sampler<'a> {
+        Sampler { scope: self.scope().clone(), ..Sampler::new(self.language()) }
     }
 
     /// How deeply the next program's parentheses may nest.

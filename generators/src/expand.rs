@@ -6,9 +6,12 @@ use rulebench_semantics::{Head, Language, Tree};
 
 use crate::leaves::Leaves;
 use crate::random::Random;
+use crate::scope::Scope;
 
 /// What does not change from program to program.
 pub(crate) struct Recipes<'a> {
+    pub language: &'a Language,
+    pub scope: Scope,
     pub grammar: &'a Grammar,
     pub hints: &'a Hints,
     pub leaves: Leaves<'a>,
@@ -23,11 +26,13 @@ pub(crate) struct Recipes<'a> {
 const ENDLESS: usize = 1 << 20;
 
 impl<'a> Recipes<'a> {
-    pub fn new(language: &'a Language) -> Self {
+    pub fn new(language: &'a Language, scope: Scope) -> Self {
         let (grammar, hints) = (language.grammar(), language.hints());
         let (sort_heights, kind_heights) =
             (vec![ENDLESS; grammar.sort_count()], vec![ENDLESS; hints.kinds.len()]);
         let mut recipes = Recipes {
+            language,
+            scope,
             grammar,
             hints,
             leaves: Leaves::new(language),
@@ -263,6 +268,9 @@ impl<'a> Expansion<'a> {
         mut field: impl FnMut(&mut Self, usize, Site) -> Option<Tree>,
     ) -> Option<Tree> {
         let grammar = self.recipes.grammar;
+        if self.recipes.scope.excluded_heads.contains(head.index()) {
+            return None;
+        }
         let parentheses =
             site.parentheses.checked_sub(usize::from(grammar.level(head) < site.level))?;
         let fields =

@@ -45,13 +45,13 @@ fn differs(language: &Language, expected: &Outcome, actual: &Outcome) -> bool {
 
 /// For each mutant, a program that kills it, if one is found in `pool` or can be bred from it.
 pub fn hunt(
-    language: &Language,
+    editor: &Editor<'_>,
     mutants: &[&Mutant],
     pool: &[Sample],
     seed: u64,
     effort: Effort,
 ) -> Vec<Option<Sample>> {
-    let editor = Editor::new(language);
+    let language = editor.language();
     let mut pool: Vec<&Sample> = pool.iter().filter(|sample| sample.is_closed()).collect();
     pool.sort_by_key(|sample| sample.text.len());
     let hunt_one = |sampler: &mut Sampler<'_>, mutant: &&Mutant| {
@@ -62,21 +62,24 @@ pub fn hunt(
         let mut scanned = short
             .iter()
             .chain(rest.iter().step_by(rest.len().div_ceil(effort.scanned / 2 + 1).max(1)));
+        if relevant.is_empty() {
+            return None;
+        }
         let found = scanned
             .find(|sample| kills(&mut sampler.runner, mutant, sample))
             .map(|sample| (*sample).clone());
         let mut breeder =
-            Breeder { editor: &editor, sampler, mutant, random: Random::new(seed, &mutant.name) };
+            Breeder { editor, sampler, mutant, random: Random::new(seed, &mutant.name) };
         let killer = found.or_else(|| breeder.breed(&relevant, &pool, effort.bred))?;
         if !effort.shrinks {
             return Some(killer);
         }
         let mut runner = Runner::new(language);
-        Some(shrink(&editor, sampler, killer, |smaller| {
+        Some(shrink(editor, sampler, killer, |smaller| {
             ControlFlow::Continue(kills(&mut runner, mutant, smaller))
         }))
     };
-    mutants.par_iter().with_max_len(16).map_init(|| Sampler::new(language), hunt_one).collect()
+    mutants.par_iter().with_max_len(16).map_init(|| editor.sampler(), hunt_one).collect()
 }
 
 struct Breeder<'a, 'b, 'c> {

@@ -65,7 +65,7 @@ pub fn lint(language: &Language, seed: u64) -> Vec<LintFinding> {
     let mut findings: Vec<LintFinding> =
         language.static_lint().into_iter().map(LintFinding::from).collect();
     let editor = Editor::new(language);
-    let mut source = Source::new(language, &editor, Random::new(seed, "lint"));
+    let mut source = Source::new(&editor, Random::new(seed, "lint"));
     let mut examiner = Examiner {
         language,
         editor: &editor,

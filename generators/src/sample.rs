@@ -2,6 +2,8 @@
 
 use rulebench_semantics::{Case, Language, Limits, Run, Runner, Tree};
 
+use crate::scope::Scope;
+
 /// A text, and the reference's run of it.
 #[derive(Clone, Debug)]
 pub struct Sample {
@@ -28,6 +30,7 @@ impl Sample {
 pub struct Sampler<'a> {
     /// The reference.
     pub runner: Runner<'a>,
+    pub(crate) scope: Scope,
 }
 
 /// A generated program that needs more steps than this is taken not to end.
@@ -36,12 +39,14 @@ pub(crate) const MOST_STEPS: u64 = 1_000;
 impl<'a> Sampler<'a> {
     /// One for each thread.
     pub fn new(language: &'a Language) -> Self {
-        Sampler { runner: Runner::new(language) }
+        Sampler { runner: Runner::new(language), scope: Scope::default() }
     }
 
     /// Judges a user's own program, whatever the hints say of it.
     pub fn judge(&mut self, text: String, limits: Limits) -> Sample {
-        Sample { run: self.runner.judge(&text, limits), text }
+        let mut run = self.runner.judge(&text, limits);
+        run.outcome.open.retain(|point| !self.scope.is_settled(point));
+        Sample { text, run }
     }
 
     /// The sample, unless the text does not end soon or is of a kind that the hints avoid.
@@ -53,6 +58,7 @@ impl<'a> Sampler<'a> {
         let is_rejected_by_chance = sample.run.program.is_none() && !hints.near_misses;
         (sample.run.is_defined()
             && !is_rejected_by_chance
+            && self.scope.holds(&sample.run)
             && !language.avoids(&sample.text, sample.run.program.as_ref()))
         .then_some(sample)
     }

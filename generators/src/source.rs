@@ -1,6 +1,6 @@
 //! Proposes programs, and keeps those that use a rule in a new way to breed from.
 
-use rulebench_semantics::{BitSet, Features, Language, Limits, Run, Status, Tree};
+use rulebench_semantics::{BitSet, Features, Limits, Run, Status, Tree};
 
 use crate::edit::Editor;
 use crate::random::Random;
@@ -18,6 +18,8 @@ pub(crate) struct Source<'a> {
     novel: Vec<Tree>,
     /// The longest runs that ended normally.
     long: Vec<(u64, Tree)>,
+    /// The size of program that has lately given a deep run.
+    size: usize,
 }
 
 /// A program that has been run but not printed.
@@ -37,21 +39,24 @@ pub(crate) enum Goal {
     Rule(usize),
 }
 
+/// A run of this many steps counts as deep.
+pub(crate) const DEEP_STEPS: u64 = 20;
 const MOST_KEPT: usize = 256;
 const LONG_KEPT: usize = 24;
 /// Longer runs are no better to breed from.
 const LONG_ENOUGH: u64 = 30;
 
 impl<'a> Source<'a> {
-    pub fn new(language: &'a Language, editor: &'a Editor<'a>, random: Random) -> Self {
+    pub fn new(editor: &'a Editor<'a>, random: Random) -> Self {
         Source {
             editor,
-            sampler: Sampler::new(language),
+            sampler: editor.sampler(),
             random,
             covered: BitSet::default(),
             features: Features::default(),
             seen: BitSet::default(),
-            witnesses: vec![None; language.rules().len()],
+            witnesses: vec![None; editor.language().rules().len()],
+            size: 3,
             novel: Vec::new(),
             long: Vec::new(),
         }
@@ -78,7 +83,7 @@ impl<'a> Source<'a> {
                 editor.varied(parent, random.pick(&self.novel).unwrap_or(parent), random)?
             }
             (None, Goal::Depth) => {
-                let size = 2 + random.below(4);
+                let size = self.size - 1 + random.below(3);
                 editor.hinted(random, size, parentheses)?
             }
             (None, _) => {
@@ -104,14 +109,25 @@ impl<'a> Source<'a> {
             self.editor.recipes.hints.max_parentheses
         };
         let program = self.tree(goal, parentheses)?;
-        self.consider(program, parentheses)
+        let proposal = self.consider(program, parentheses)?;
+        if goal == Goal::Depth && self.random.percent(10) {
+            let is_too_short =
+                proposal.run.steps < DEEP_STEPS && proposal.run.outcome.status == Status::Ok;
+            self.size = if is_too_short {
+                self.size + 1
+            } else {
+                self.size - usize::from(self.random.percent(40))
+            }
+            .clamp(3, 9);
+        }
+        Some(proposal)
     }
 
     /// Runs a program, and gives it back if it ends.
     pub fn consider(&mut self, program: Tree, parentheses: usize) -> Option<Proposal> {
         let run =
             self.sampler.runner.explore(&program, Limits::small(MOST_STEPS), &mut self.features);
-        if !run.is_defined() {
+        if !run.is_defined() || !self.editor.scope().holds(&run) {
             return None;
         }
         for parent in program.descendants() {

@@ -8,49 +8,49 @@ use crate::edit::Editor;
 use crate::layout::{near_miss, varied};
 use crate::random::Random;
 use crate::sample::{MOST_STEPS, Sample};
-use crate::source::{Goal, Proposal, Source};
+use crate::source::{DEEP_STEPS, Goal, Proposal, Source};
 
 /// Programs are made in chunks that share nothing, so threads cannot change the result.
 const CHUNK: usize = 1_000;
-const DEEP_STEPS: u64 = 20;
 
-/// The first `count` programs of the seed's stream. There are fewer only if hardly any program ends.
+/// The first `count` programs of the seed's stream, from the whole language.
 pub fn generate(language: &Language, seed: u64, count: usize) -> Vec<Sample> {
-    generate_batches(language, seed, count, |sample| sample).flatten().collect()
+    Editor::new(language).generate(seed, count)
 }
 
-/// As [`generate`], a batch at a time, with `finish` done to each program on the thread that made it.
-pub fn generate_batches<'a, T: Send>(
-    language: &'a Language,
-    seed: u64,
-    count: usize,
-    finish: impl Fn(Sample) -> T + Sync + 'a,
-) -> impl Iterator<Item = Vec<T>> + 'a {
-    let (editor, chunks, at_once) =
-        (Editor::new(language), count.div_ceil(CHUNK), 8 * rayon::current_num_threads());
-    (0..chunks).step_by(at_once).map(move |first| {
-        let batch = (first..chunks.min(first + at_once)).into_par_iter().with_max_len(1);
-        batch
-            .flat_map_iter(|index| {
-                chunk(language, &editor, seed, index, CHUNK.min(count - index * CHUNK))
-                    .into_iter()
-                    .map(&finish)
-            })
-            .collect()
-    })
+impl Editor<'_> {
+    /// The first `count` programs of the seed's stream. There are fewer only if few are in scope and end.
+    pub fn generate(&self, seed: u64, count: usize) -> Vec<Sample> {
+        self.batches(seed, count, |sample| sample).flatten().collect()
+    }
+
+    /// As [`Editor::generate`], a batch at a time, with `finish` done to each on the thread that made it.
+    pub fn batches<T: Send>(
+        &self,
+        seed: u64,
+        count: usize,
+        finish: impl Fn(Sample) -> T + Sync,
+    ) -> impl Iterator<Item = Vec<T>> {
+        let (chunks, at_once) = (count.div_ceil(CHUNK), 8 * rayon::current_num_threads());
+        (0..chunks).step_by(at_once).map(move |first| {
+            let batch = (first..chunks.min(first + at_once)).into_par_iter().with_max_len(1);
+            batch
+                .flat_map_iter(|index| {
+                    chunk(self, seed, index, CHUNK.min(count - index * CHUNK))
+                        .into_iter()
+                        .map(&finish)
+                })
+                .collect()
+        })
+    }
 }
 
-fn chunk(
-    language: &Language,
-    editor: &Editor<'_>,
-    seed: u64,
-    index: usize,
-    count: usize,
-) -> Vec<Sample> {
-    let mut stream = Stream::new(language, editor, Random::new(seed, ("stream", index)));
+fn chunk(editor: &Editor<'_>, seed: u64, index: usize, count: usize) -> Vec<Sample> {
+    let language = editor.language();
+    let mut stream = Stream::new(editor, Random::new(seed, ("stream", index)));
     let mut fixed = if index == 0 { stream.examples() } else { Vec::new() };
     let closed_rules: Vec<usize> =
-        (0..language.rules().len()).filter(|&rule| !language.rules()[rule].is_open()).collect();
+        (0..language.rules().len()).filter(|&rule| editor.scope().tests(language, rule)).collect();
     let mut samples = Vec::with_capacity(count);
     for turn in 0..4 * count + 20 {
         if samples.len() == count {
@@ -80,15 +80,14 @@ pub struct Unreachable {
 
 /// Up to `count` distinct programs that each use the rule.
 pub fn aim_at(
-    language: &Language,
+    editor: &Editor<'_>,
     rule: usize,
     seed: u64,
     count: usize,
 ) -> Result<Vec<Sample>, Unreachable> {
     const PATIENCE: usize = 60_000;
-    let editor = Editor::new(language);
-    let mut stream = Stream::new(language, &editor, Random::new(seed, ("aim", rule)));
-    stream.may_be_open = language.rules()[rule].is_open();
+    let mut stream = Stream::new(editor, Random::new(seed, ("aim", rule)));
+    stream.may_be_open = editor.language().rules()[rule].is_open();
     let mut samples: Vec<Sample> = stream
         .examples()
         .into_iter()
@@ -120,10 +119,10 @@ struct Stream<'a> {
 }
 
 impl<'a> Stream<'a> {
-    fn new(language: &'a Language, editor: &'a Editor<'a>, random: Random) -> Self {
+    fn new(editor: &'a Editor<'a>, random: Random) -> Self {
         Stream {
-            language,
-            source: Source::new(language, editor, random),
+            language: editor.language(),
+            source: Source::new(editor, random),
             texts: FxHashSet::default(),
             may_be_open: false,
             failed_near_misses: 0,
@@ -148,7 +147,9 @@ impl<'a> Stream<'a> {
                 sample.run.rules.iter().any(|rule| language.rules()[rule].is_open())
             }),
         );
-        samples.retain(|sample| self.texts.insert(sample.text.clone()));
+        samples.retain(|sample| {
+            self.source.editor.scope().holds(&sample.run) && self.texts.insert(sample.text.clone())
+        });
         samples.reverse();
         samples
     }
@@ -158,9 +159,11 @@ impl<'a> Stream<'a> {
             let Some(proposal) = self.source.propose(goal) else { continue };
             let is_wanted = match goal {
                 Goal::Depth => proposal.run.steps >= DEEP_STEPS,
-                Goal::NewRule => proposal.run.rules.iter().any(|rule| {
-                    !self.source.covered.contains(rule) && !self.language.rules()[rule].is_open()
-                }),
+                Goal::NewRule => proposal
+                    .run
+                    .rules
+                    .iter()
+                    .any(|rule| !self.source.covered.contains(rule) && self.tests(rule)),
                 Goal::Novelty | Goal::Rule(_) => proposal.is_novel,
             };
             if let Some(sample) =
@@ -172,15 +175,18 @@ impl<'a> Stream<'a> {
         None
     }
 
+    fn tests(&self, rule: usize) -> bool {
+        self.source.editor.scope().tests(self.language, rule)
+    }
+
     fn is_new(&mut self, sample: &Sample) -> bool {
         (sample.is_closed() || self.may_be_open) && self.texts.insert(sample.text.clone())
     }
 
     /// Prints a proposal, now and then in an unusual way, and judges the text.
     fn finish(&mut self, proposal: &Proposal) -> Option<Sample> {
-        let rules = self.language.rules();
         // An open rule that the file has no example for is reached once.
-        let opens = || proposal.run.rules.iter().filter(|&rule| rules[rule].is_open());
+        let opens = || proposal.run.rules.iter().filter(|&rule| !self.tests(rule));
         let is_first_of_open = opens().any(|rule| !self.source.covered.contains(rule));
         if opens().next().is_some() && !is_first_of_open && !self.may_be_open {
             return None;

@@ -94,6 +94,10 @@ fn quote(path: &str) -> String {
 }
 
 impl Implementation for ShellCommand {
+    fn prints_plainly(&self) -> bool {
+        true
+    }
+
     fn answer(&mut self, request: Request<'_>) -> Answer {
         let mut process = match self.start(request.program) {
             Ok(process) => process,

@@ -56,4 +56,9 @@ impl From<Outcome> for Answer {
 pub trait Implementation {
     /// Runs one program. A crash or a timeout is an answer too, and costs only this program.
     fn answer(&mut self, request: Request<'_>) -> Answer;
+
+    /// Whether its output is lines as plain `run` prints them, which hold the final values and no status.
+    fn prints_plainly(&self) -> bool {
+        false
+    }
 }

@@ -7,4 +7,5 @@ pub mod html;
 pub mod junit;
 pub mod latex;
 pub mod lcov;
+pub mod terminal;
 mod text;

@@ -231,6 +231,21 @@ impl Language {
         self.sources.place(self.rules[rule].span)
     }
 
+    /// The open point that every use of the rule depends on, if there is one.
+    pub fn open_point_of(&self, rule: usize) -> Option<&OpenPoint> {
+        self.open_points.get(self.rules[rule].open.trailing_zeros() as usize)
+    }
+
+    /// Whether one of its components is printed lines.
+    pub fn has_output(&self) -> bool {
+        self.output.is_some()
+    }
+
+    /// The names of the final values that an outcome may have, in order.
+    pub fn final_names(&self) -> std::collections::BTreeSet<&str> {
+        self.ends.iter().flat_map(|end| &end.finals).map(String::as_str).collect()
+    }
+
     /// The names of the configuration's components.
     pub fn components(&self) -> &[String] {
         &self.components

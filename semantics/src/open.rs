@@ -40,6 +40,11 @@ pub struct Reading {
 }
 
 impl Reading {
+    /// Whether a run may take another course under this reading, from a use of this rule on.
+    pub fn may_part_at(&self, rule: usize) -> bool {
+        self.after.contains(rule) || self.rules.iter().any(|own| own.id == rule)
+    }
+
     pub(crate) fn apply(&self, semantics: &mut Semantics) {
         for rule in &self.rules {
             match semantics.rules.iter_mut().find(|old| old.id == rule.id) {

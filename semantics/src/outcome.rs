@@ -66,10 +66,11 @@ impl Outcome {
         self.status == other.status && self.output == other.output && self.finals == other.finals
     }
 
-    /// The lines of plain `run`: the output, then `name: value` for each final value.
-    pub fn plain_lines(&self) -> Vec<String> {
-        let finals = self.finals.iter().map(|(name, value)| format!("{name}: {value}"));
-        self.output.iter().cloned().chain(finals).collect()
+    /// What plain `run` prints: the output, then `name: value` for each final value.
+    pub fn plain_text(&self) -> String {
+        let mut text: String = self.output.iter().flat_map(|line| [line, "\n"]).collect();
+        text.extend(self.finals.iter().flat_map(|(name, value)| [name, ": ", value, "\n"]));
+        text
     }
 }
 

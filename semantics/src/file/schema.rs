@@ -74,6 +74,8 @@ pub(crate) struct Token {
     #[serde(default)]
     pub except: Vec<String>,
     #[serde(default)]
+    pub part: Option<u32>,
+    #[serde(default)]
     pub not_before: Option<Text>,
     #[serde(default)]
     pub examples: Vec<Text>,

@@ -119,6 +119,7 @@ fn token(written: &schema::Token) -> Result<Token, Problem> {
         hir: Arc::new(hir),
         pattern,
         quoted: written.quoted,
+        part: written.part,
         reserved: written.reserved,
         except: written.except.clone(),
         not_before: written

@@ -162,6 +162,8 @@ pub struct Token {
     pub value: TokenValue,
     /// Spellings that the file suggests to generators.
     pub examples: Vec<String>,
+    /// The part of the assignment that brings it in.
+    pub part: Option<u32>,
     /// The regular expression, parsed.
     pub hir: Arc<Hir>,
     pub(crate) pattern: Pattern,
@@ -173,7 +175,8 @@ pub struct Token {
 }
 
 impl Token {
-    pub(super) fn head(&self) -> Head {
+    /// The head of its trees.
+    pub fn head(&self) -> Head {
         match self.value {
             TokenValue::Int => Head::INT,
             TokenValue::Name => Head::NAME,

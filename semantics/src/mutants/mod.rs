@@ -17,6 +17,7 @@ use crate::file::schema::Integers;
 use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::machine::Code;
+use crate::signature::Head;
 
 /// One fault, or several at once.
 #[derive(Debug)]
@@ -109,6 +110,11 @@ impl Mutant {
         }
     }
 
+    /// The operator that made it, such as `goes-on`.
+    pub fn operator(&self) -> &str {
+        self.name.rsplit('/').next().and_then(|last| last.split('.').next()).unwrap_or_default()
+    }
+
     /// Whether it can differ from the reference on a run that used these rules.
     pub fn may_differ(&self, used: &BitSet) -> bool {
         self.needs.as_ref().is_none_or(|needs| needs.meets(used))
@@ -178,6 +184,12 @@ impl Edit {
 }
 
 impl Language {
+    /// The production that a rule is about, if it is about one.
+    pub fn construct_of(&self, rule: usize) -> Option<Head> {
+        let subject = shapes::Subject::new(self, rule);
+        subject.construct().first().copied().filter(|&head| self.grammar.production(head).is_some())
+    }
+
     /// Every mutant of the rules, the equations, the integers and the grammar.
     pub fn mutants(&self) -> Vec<Mutant> {
         let mut mutants = rules::mutants(self);

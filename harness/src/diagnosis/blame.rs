@@ -1,0 +1,296 @@
+//! Names the suspects for a shrunk failure, and tells whether its fault is a new one.
+
+use rulebench_generators::Sample;
+use rulebench_semantics::{Mutant, Status};
+
+use super::spectrum::{Trait, Traits, ranked, traits};
+use super::{Investigation, Symptom, Trial, explain};
+use crate::examinee::Observation;
+use crate::report::{FaultKind, Finding};
+
+const MOST_SUSPECTS: usize = 3;
+
+pub(super) struct Fault<'a> {
+    pub finding: Finding,
+    symptom: Symptom,
+    mutants: Vec<&'a Mutant>,
+    /// A failure that has all of one of these sets is likely this fault again.
+    signs: Vec<Traits>,
+    /// The rules at which its steps were seen to go wrong.
+    wrong_steps: Vec<usize>,
+}
+
+impl Fault<'_> {
+    pub fn covers(&self, trial: &Trial<'_>, traits: &Traits) -> bool {
+        match trial.seen.wrong_step.and_then(|(_, rule)| rule) {
+            Some(rule) => self.wrong_steps.contains(&rule),
+            None => {
+                Symptom::of(trial.sample, &trial.seen) == self.symptom
+                    && self.signs.iter().any(|sign| sign.is_subset(traits))
+            }
+        }
+    }
+}
+
+impl Symptom {
+    pub(super) fn kind(self) -> FaultKind {
+        match self {
+            Symptom::Crashes => FaultKind::Crash,
+            Symptom::Hangs => FaultKind::Timeout,
+            Symptom::Rejects | Symptom::Accepts | Symptom::IllFormedTarget => FaultKind::Syntax,
+            Symptom::WrongResult => FaultKind::Semantics,
+        }
+    }
+}
+
+fn trials<'a>(with_traits: &[(&'a Trial<'a>, Traits)]) -> Vec<&'a Trial<'a>> {
+    with_traits.iter().map(|(trial, _)| *trial).collect()
+}
+
+impl<'a> Investigation<'a, '_> {
+    pub(super) fn blame(&mut self, witness: &Sample, seen: &Observation) {
+        let language = self.editor.language();
+        let (symptom, own) = (Symptom::of(witness, seen), traits(language, witness));
+        let (passed, failed) = (trials(&self.passed), trials(&self.open));
+        let can_be_modelled = !seen.has_right_outcome
+            && symptom != Symptom::IllFormedTarget
+            && self.examinee.has_answered();
+        let mut fits = if can_be_modelled {
+            self.model.candidates(witness, &seen.outcome, &passed, &failed)
+        } else {
+            Vec::new()
+        };
+        // A compiler that crashes has not run anything.
+        fits.retain(|fit| {
+            fit.mutant.is_syntactic || seen.compiled.is_some() || !self.examinee.is_compiler()
+        });
+        let mutant = fits.first().filter(|fit| fit.is_convincing()).map(|fit| fit.mutant);
+
+        let alike =
+            self.open.iter().filter(|(trial, _)| Symptom::of(trial.sample, &trial.seen) == symptom);
+        let spectrum = ranked(
+            &own,
+            self.passed.iter().map(|(_, traits)| traits),
+            alike.map(|(_, traits)| traits),
+        );
+        let is_syntactic = mutant.map_or_else(
+            || self.seems_syntactic(witness, seen, &spectrum),
+            |mutant| mutant.is_syntactic,
+        );
+        let kind = match symptom {
+            Symptom::WrongResult if is_syntactic => FaultKind::Syntax,
+            Symptom::Rejects if !is_syntactic => FaultKind::Semantics,
+            _ => symptom.kind(),
+        };
+        let by_spectrum: Vec<&str> = spectrum
+            .iter()
+            .filter(|(own, _)| own.is_rule() != is_syntactic)
+            .filter_map(|(own, _)| own.name(language))
+            .collect();
+        let mut suspects: Vec<&str> = Vec::new();
+        for fit in fits.iter().filter(|fit| fit.is_as_good_as(&fits[0])) {
+            // Of a mutant's many rules, those that this program uses come first.
+            let mut subjects: Vec<&str> = fit.mutant.subjects.iter().map(String::as_str).collect();
+            let is_unused = |name: &str| {
+                language.rule_named(name).is_ok_and(|rule| !witness.run.rules.contains(rule))
+            };
+            subjects.sort_by_key(|name| is_unused(name));
+            suspects.extend(subjects);
+        }
+        let wrong_step = seen.wrong_step.and_then(|(_, rule)| rule);
+        if let Some(rule) = wrong_step.filter(|_| mutant.is_none()) {
+            suspects.push(&language.rules()[rule].name);
+        }
+        suspects.extend(
+            witness.run.syntax_error.as_ref().map(|error| error.production(language.grammar())),
+        );
+        suspects.extend(by_spectrum.iter().filter(|_| mutant.is_none() && wrong_step.is_none()));
+        if suspects.is_empty() {
+            suspects.push(language.grammar().program_sort());
+        }
+
+        let mut finding = explain::finding(&mut self.runner, witness, seen, kind, mutant);
+        for suspect in suspects {
+            if finding.rules.len() < MOST_SUSPECTS
+                && !finding.rules.iter().any(|known| known == suspect)
+            {
+                finding.rules.push(suspect.to_owned());
+            }
+        }
+        let index = self.record(finding, symptom, witness, mutant.is_some());
+        self.faults[index].wrong_steps.extend(wrong_step);
+        match mutant {
+            Some(mutant) => self.adopt(index, mutant),
+            None => {
+                let is_telling = |own: &Trait| {
+                    own.is_rule() != is_syntactic
+                        || matches!(own, Trait::UnusualLayout | Trait::IllFormed)
+                };
+                self.faults[index].signs.push(own.iter().copied().filter(is_telling).collect());
+            }
+        }
+    }
+
+    /// For a failure that no mutant matches.
+    fn seems_syntactic(
+        &self,
+        witness: &Sample,
+        seen: &Observation,
+        spectrum: &[(Trait, f64)],
+    ) -> bool {
+        let best = |is_rule| {
+            spectrum
+                .iter()
+                .find(|(own, _)| own.is_rule() == is_rule)
+                .map_or(0.0, |(_, score)| *score)
+        };
+        let may_be_rejection = match Symptom::of(witness, seen) {
+            Symptom::Accepts | Symptom::IllFormedTarget => return true,
+            Symptom::Rejects if !self.examinee.comparison.is_plain => return true,
+            Symptom::Crashes | Symptom::Hangs if self.examinee.is_compiler() => return true,
+            Symptom::Rejects | Symptom::Crashes | Symptom::Hangs => true,
+            Symptom::WrongResult => {
+                self.editor.language().errors_are_alike() && seen.outcome.status == Status::Error
+            }
+        };
+        let is_of_the_text =
+            spectrum.iter().any(|(own, _)| matches!(own, Trait::UnusualLayout | Trait::IllFormed));
+        is_of_the_text
+            || witness.run.rules.is_empty()
+            || (may_be_rejection && best(false) > best(true))
+    }
+
+    /// Adds the finding, unless it is a known fault again. Gives the fault's index.
+    fn record(
+        &mut self,
+        finding: Finding,
+        symptom: Symptom,
+        witness: &Sample,
+        is_modelled: bool,
+    ) -> usize {
+        let is_same = |known: &Fault<'_>| {
+            let are_ill_formed = known.finding.expected.status == Status::ParseError
+                && finding.expected.status == Status::ParseError;
+            let has_its_words = symptom == Symptom::Crashes
+                && !is_modelled
+                && finding.message.is_some()
+                && known.finding.message == finding.message;
+            let has_its_suspect = known.finding.rules.first() == finding.rules.first()
+                && !(is_modelled && finding.kind == FaultKind::Syntax);
+            known.symptom == symptom
+                && (has_its_suspect || has_its_words || (are_ill_formed && !is_modelled))
+        };
+        let is_entangled = self.model.prediction(witness).is_some();
+        let blames_again = |known: &Fault<'_>| {
+            known.mutants.iter().any(|mutant| {
+                finding.rules.first().is_some_and(|first| mutant.subjects.contains(first))
+            })
+        };
+        let known = self.faults.iter().position(|known| {
+            is_same(known)
+                || (finding.kind != FaultKind::Syntax
+                    && blames_again(known)
+                    && (is_entangled || !is_modelled))
+        });
+        // A known fault that is modelled only roughly shows again in other words.
+        let known = known.or_else(|| self.fault_showing_in(witness).filter(|_| !is_modelled));
+        let index = known.unwrap_or_else(|| {
+            self.faults.push(Fault {
+                finding,
+                symptom,
+                mutants: Vec::new(),
+                signs: Vec::new(),
+                wrong_steps: Vec::new(),
+            });
+            self.faults.len() - 1
+        });
+        self.faults[index].finding.cases += 1;
+        index
+    }
+
+    /// Takes the mutant into the model, with the same slip in other rules, and sets aside what they explain.
+    fn adopt(&mut self, index: usize, mutant: &'a Mutant) {
+        self.model.accept(mutant);
+        self.faults[index].mutants.push(mutant);
+        self.set_aside_explained(index);
+        let relatives = self.model.relatives(mutant, &trials(&self.passed), &trials(&self.open));
+        if relatives.is_empty() {
+            return;
+        }
+        relatives.iter().for_each(|relative| self.model.accept(relative));
+        let Fault { finding, mutants, .. } = &mut self.faults[index];
+        let names: Vec<&String> =
+            relatives.iter().flat_map(|relative| &relative.subjects).collect();
+        finding.rules.truncate(mutant.subjects.len().min(MOST_SUSPECTS));
+        finding.rules.extend(
+            names.iter().take(MOST_SUSPECTS - finding.rules.len()).map(|name| name.to_string()),
+        );
+        let listed: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
+        finding.explanation.push_str(&format!(" The same goes for {}.", listed.join(", ")));
+        mutants.extend(relatives);
+        self.set_aside_explained(index);
+    }
+
+    fn set_aside_explained(&mut self, index: usize) {
+        let before = self.open.len();
+        self.open.retain(|(trial, _)| {
+            trial.seen.has_right_outcome || !self.model.explains(trial.sample, &trial.seen.outcome)
+        });
+        self.faults[index].finding.cases += before - self.open.len();
+    }
+
+    pub(super) fn fault_showing_in(&mut self, sample: &Sample) -> Option<usize> {
+        let mutant = self.model.fault_in(sample)?;
+        self.faults
+            .iter()
+            .position(|fault| fault.mutants.iter().any(|own| std::ptr::eq(*own, mutant)))
+    }
+
+    /// The implementation answered one program in two ways.
+    pub(super) fn blame_unsteadiness(&mut self, witness: &Sample, seen: &Observation) {
+        const SAYS: &str = "Asked again, it answers rightly: it keeps state from one program to the next, or is not deterministic.";
+        if self.faults.iter().all(|fault| !fault.finding.explanation.ends_with(SAYS)) {
+            let symptom = Symptom::of(witness, seen);
+            let mut finding =
+                explain::finding(&mut self.runner, witness, seen, symptom.kind(), None);
+            finding.explanation = format!("{} {SAYS}", finding.explanation);
+            finding.rules.extend(
+                witness
+                    .run
+                    .rules
+                    .iter()
+                    .last()
+                    .map(|rule| self.editor.language().rules()[rule].name.clone()),
+            );
+            finding.cases = 1;
+            self.faults.push(Fault {
+                finding,
+                symptom,
+                mutants: Vec::new(),
+                signs: vec![Traits::new()],
+                wrong_steps: Vec::new(),
+            });
+        }
+    }
+
+    /// A failure that is like a known fault, but uses an unblamed rule that mostly fails.
+    pub(super) fn with_new_suspect(&mut self) -> Option<usize> {
+        let language = self.editor.language();
+        let uses = |all: &[(&Trial<'_>, Traits)], rule| {
+            all.iter().filter(|(trial, _)| trial.sample.run.rules.contains(rule)).count()
+        };
+        let is_blamed = |rule: usize| {
+            self.faults.iter().any(|fault| {
+                fault.wrong_steps.contains(&rule)
+                    || fault.signs.iter().any(|sign| sign.contains(&Trait::Rule(rule)))
+            })
+        };
+        let rule = (0..language.rules().len()).find(|&rule| {
+            !self.followed_up.contains(rule)
+                && !is_blamed(rule)
+                && uses(&self.open, rule) > uses(&self.passed, rule)
+        })?;
+        self.followed_up.insert(rule);
+        self.open.iter().position(|(trial, _)| trial.sample.run.rules.contains(rule))
+    }
+}

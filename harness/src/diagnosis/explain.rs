@@ -1,0 +1,233 @@
+//! Puts a fault into words, and finds the step at which the two runs part.
+
+use rulebench_generators::Sample;
+use rulebench_semantics::{Language, Mutant, Outcome, Runner, Status, Step, Traced};
+
+use crate::examinee::Observation;
+use crate::report::{Divergence, FaultKind, Finding, StepSource};
+use crate::steps;
+
+/// Steps shown after the one that differs.
+const STEPS_AFTER: usize = 3;
+
+/// A finding that says only what was seen. The caller adds the suspects.
+pub(super) fn finding(
+    runner: &mut Runner<'_>,
+    sample: &Sample,
+    seen: &Observation,
+    kind: FaultKind,
+    mutant: Option<&Mutant>,
+) -> Finding {
+    let expected = steps::trace(runner, None, sample);
+    let divergence = divergence(runner, sample, seen, &expected, mutant);
+    let observed = match divergence
+        .as_ref()
+        .filter(|divergence| divergence.source == StepSource::Implementation)
+    {
+        Some(divergence) => wrong_step(divergence),
+        None => wrong_outcome(runner.language(), sample, seen, kind, divergence.as_ref()),
+    };
+    let explanation = match mutant {
+        Some(mutant) if seen.compiled.is_some() => format!(
+            "The compiled program runs as if {} {observed}",
+            lower_first(&mutant.description)
+        ),
+        Some(mutant) => format!("{} {observed}", mutant.description),
+        None => observed,
+    };
+    Finding {
+        kind,
+        rules: Vec::new(),
+        program: sample.text.clone(),
+        expected: sample.run.outcome.clone(),
+        actual: seen.outcome.clone(),
+        explanation,
+        cases: 0,
+        mutant: mutant.map(|mutant| mutant.name.clone()),
+        message: seen.message.clone(),
+        compiled: seen.compiled.clone(),
+        divergence,
+    }
+}
+
+fn lower_first(sentence: &str) -> String {
+    let mut characters = sentence.chars();
+    characters
+        .next()
+        .map(|first| first.to_lowercase().chain(characters).collect())
+        .unwrap_or_default()
+}
+
+fn divergence(
+    runner: &mut Runner<'_>,
+    sample: &Sample,
+    seen: &Observation,
+    expected: &[Traced],
+    mutant: Option<&Mutant>,
+) -> Option<Divergence> {
+    let plain = |traced: &[Traced]| {
+        traced.iter().skip(1).map(|traced| traced.step.clone()).collect::<Vec<Step>>()
+    };
+    let (source, index, mut actual) = match (seen.wrong_step.zip(seen.steps.clone()), mutant) {
+        (Some(((index, _), given)), _) => (StepSource::Implementation, index, given),
+        (None, Some(mutant)) if !mutant.is_syntactic => {
+            let taken = plain(&steps::trace(runner, Some(mutant), sample));
+            (StepSource::Mutant, steps::first_difference(runner, sample, expected, &taken)?, taken)
+        }
+        _ if matches!(seen.outcome.status, Status::Ok | Status::Error) => {
+            let line = first_wrong_line(&sample.run.outcome, &seen.outcome)?;
+            let mut printed = 0;
+            let prints_it = |traced: &Traced| {
+                printed += traced.printed.len();
+                printed > line
+            };
+            (StepSource::Output, expected.iter().skip(1).position(prints_it)?, Vec::new())
+        }
+        _ => return None,
+    };
+    let mut own = plain(expected);
+    own.truncate(index + 1 + STEPS_AFTER);
+    actual.truncate(index + 1 + STEPS_AFTER);
+    Some(Divergence {
+        step: index + 1,
+        source,
+        start: expected.first()?.step.clone(),
+        expected: own,
+        actual,
+    })
+}
+
+fn first_wrong_line(expected: &Outcome, actual: &Outcome) -> Option<usize> {
+    (0..expected.output.len().max(actual.output.len()))
+        .find(|&line| expected.output.get(line) != actual.output.get(line))
+}
+
+/// Text as code in a sentence: short, on one line, and with no backtick of its own.
+fn code(text: &str) -> String {
+    const LONGEST: usize = 70;
+    let shown: String = text
+        .chars()
+        .take(LONGEST)
+        .map(|c| {
+            if c == '`' {
+                '\''
+            } else if c.is_control() {
+                ' '
+            } else {
+                c
+            }
+        })
+        .collect();
+    match text.chars().count() {
+        0 => "empty".to_owned(),
+        length => format!("`{shown}{}`", if length > LONGEST { "\u{2026}" } else { "" }),
+    }
+}
+
+fn wrong_step(Divergence { step, expected, actual, .. }: &Divergence) -> String {
+    let rule = |step: &Step| code(step.rule.as_deref().unwrap_or("?"));
+    match (expected.get(step - 1), actual.get(step - 1)) {
+        (Some(own), Some(given)) => match steps::differing_components(own, given).next() {
+            Some(name) => format!(
+                "After step {step}, by {}, its {name} is {} where it should be {}.",
+                rule(own),
+                code(&given.config[name]),
+                code(&own.config[name])
+            ),
+            None => {
+                format!("Step {step} is by {} where it should be by {}.", rule(given), rule(own))
+            }
+        },
+        (Some(own), None) => format!("It stops before step {step}, which is by {}.", rule(own)),
+        (None, _) => format!("It goes on after step {}, where the run should end.", step - 1),
+    }
+}
+
+fn wrong_outcome(
+    language: &Language,
+    sample: &Sample,
+    seen: &Observation,
+    kind: FaultKind,
+    divergence: Option<&Divergence>,
+) -> String {
+    use Status::*;
+    let (expected, actual) = (&sample.run.outcome, &seen.outcome);
+    let it = if seen.compiled.is_some() { "The compiled program" } else { "It" };
+    let is_compiler = seen.compiled.is_some();
+    let on = if expected.status == ParseError {
+        "this ill-formed program, which it should reject"
+    } else {
+        "this program"
+    };
+    match (expected.status, actual.status) {
+        (_, Crash) => return format!("It crashes on {on}."),
+        (_, Timeout) => return format!("It does not answer in time on {on}."),
+        (ParseError, _) => {
+            let cause = sample
+                .run
+                .syntax_error
+                .as_ref()
+                .map(|error| error.diagnostic(language.grammar(), "", &sample.text).message);
+            return format!(
+                "It accepts this text, which is no program{}.",
+                cause.map(|cause| format!(": {cause}")).unwrap_or_default()
+            );
+        }
+        (_, ParseError) if is_compiler => {
+            return "What it compiles this to is not a well-formed program of the target language."
+                .to_owned();
+        }
+        (_, ParseError) if kind == FaultKind::Syntax => {
+            return "It rejects this program, which is well formed.".to_owned();
+        }
+        (Ok, Error) if kind == FaultKind::Syntax && language.errors_are_alike() => {
+            return "It gives an error on this program, which is well formed and ends normally."
+                .to_owned();
+        }
+        (_, Limit) => {
+            return format!(
+                "{it} does not end, where the rules end after {} steps.",
+                sample.run.steps
+            );
+        }
+        (_, Stuck) => return format!("{it} gets stuck."),
+        _ => {}
+    }
+    if let Some(line) = first_wrong_line(expected, actual) {
+        let printer = divergence
+            .filter(|divergence| divergence.source == StepSource::Output)
+            .and_then(|divergence| divergence.expected.get(divergence.step - 1)?.rule.as_ref());
+        let by = printer.map(|rule| format!(" (by {})", code(rule))).unwrap_or_default();
+        return match (expected.output.get(line), actual.output.get(line)) {
+            (Some(own), Some(given)) => format!(
+                "{it} prints {} as line {}, where the rules print {}{by}.",
+                code(given),
+                line + 1,
+                code(own)
+            ),
+            (Some(own), None) => {
+                format!("{it} does not print line {}, which is {}{by}.", line + 1, code(own))
+            }
+            (None, given) => format!(
+                "{it} prints {} as line {}, after the output should have ended.",
+                code(given.map_or("", String::as_str)),
+                line + 1
+            ),
+        };
+    }
+    match expected
+        .finals
+        .iter()
+        .find(|(name, value)| actual.finals.get(*name) != Some(value))
+        .map(|(name, own)| (name, own, actual.finals.get(name)))
+    {
+        Some((name, own, Some(given))) => {
+            format!("{it} ends with its {name} {}, where it should be {}.", code(given), code(own))
+        }
+        Some((name, ..)) if actual.status == Ok => format!("{it} gives no final {name}."),
+        _ if expected.status == Ok => {
+            format!("{it} ends in an error, where it should end normally.")
+        }
+        _ => format!("{it} ends normally, where it should end in an error."),
+    }
+}

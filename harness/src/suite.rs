@@ -1,0 +1,71 @@
+//! The cases of a check.
+
+use std::collections::HashSet;
+
+use rulebench_generators::{Editor, Effort, Sample, hunt};
+use rulebench_semantics::{Case, Limits, Mutant};
+
+/// Programs to try, with the mutants that explain what goes wrong on them.
+pub struct Suite {
+    pub(crate) samples: Vec<Sample>,
+    pub(crate) mutants: Vec<Mutant>,
+    pub(crate) seed: u64,
+    pub(crate) notes: Vec<String>,
+}
+
+/// Enough to reach nearly every mutant that the generated programs miss, in well under a second.
+const EFFORT: Effort = Effort { scanned: 160, bred: 300, shrinks: false };
+
+impl Suite {
+    /// `count` programs: the open points' examples, programs bred against mutants, and generated ones.
+    pub fn generated(editor: &Editor<'_>, seed: u64, count: usize) -> Suite {
+        let (language, mut sampler) = (editor.language(), editor.sampler());
+        let (mutants, generated) =
+            rayon::join(|| language.mutants(), || editor.generate(seed, count));
+        let examples = language.open_points().iter().flat_map(|point| &point.examples);
+        let examples = examples.map(|text| sampler.judge(text.clone(), Limits::small(10_000)));
+        let examples = examples
+            .filter(|sample| sample.run.is_defined() && editor.scope().holds(&sample.run))
+            .take(count / 10);
+        let killers = hunt(editor, &mutants.iter().collect::<Vec<_>>(), &generated, seed, EFFORT)
+            .into_iter()
+            .flatten();
+        let mut texts = HashSet::new();
+        let samples = examples
+            .chain(killers)
+            .chain(generated)
+            .filter(|sample| texts.insert(sample.text.clone()))
+            .take(count)
+            .collect();
+        Suite { samples, mutants, seed, notes: Vec::new() }
+    }
+
+    /// Saved cases. Each keeps its own expected outcome, even where the reference now gives another.
+    pub fn of_cases(editor: &Editor<'_>, cases: &[Case], seed: u64) -> Suite {
+        let (mut sampler, mut stale) = (editor.sampler(), Vec::new());
+        let mut samples = Vec::new();
+        for case in cases {
+            let mut sample = sampler.judge(case.program.clone(), Limits::default());
+            if !sample.run.outcome.looks_like(&case.outcome) {
+                stale.push(case.id.as_str());
+                sample.run.outcome = rulebench_semantics::Outcome {
+                    open: sample.run.outcome.open,
+                    ..case.outcome.clone()
+                };
+            }
+            samples.extend(Some(sample).filter(|sample| editor.scope().holds(&sample.run)));
+        }
+        let notes = stale.first().map(|first| format!("{} of the cases expect something other than what the rules give (the first is {first}).", stale.len()));
+        Suite {
+            samples,
+            mutants: editor.language().mutants(),
+            seed,
+            notes: notes.into_iter().collect(),
+        }
+    }
+
+    /// The programs, with what each must give.
+    pub fn samples(&self) -> &[Sample] {
+        &self.samples
+    }
+}

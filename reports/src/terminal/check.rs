@@ -1,0 +1,178 @@
+//! The findings of a check.
+
+use rulebench_harness::{Divergence, Finding, Report, StepSource, Verdict};
+use rulebench_semantics::{Language, Outcome, Status, Step};
+use similar::{ChangeTag, TextDiff};
+
+use super::rules::{formula, inference};
+use super::{BAD, CAUTION, FAINT, GOOD, STRONG, count, labelled, paint, program_lines, visible};
+
+const MOST_LINES: usize = 12;
+const WIDEST: usize = 160;
+
+/// Each finding, then the warnings, then the verdict.
+pub fn check(language: &Language, report: &Report) -> String {
+    let mut text: String = report
+        .findings
+        .iter()
+        .enumerate()
+        .map(|(index, found)| finding(language, index + 1, found))
+        .collect();
+    for warning in &report.warnings {
+        let point =
+            language.open_points().iter().find(|point| warning.expected.open.contains(&point.name));
+        let Some(point) = point else { continue };
+        text += &format!(
+            "{} {}\n",
+            paint(CAUTION.bold(), &format!("warning: open point {}.", point.name)),
+            visible(&point.question)
+        );
+        let gives = format!(
+            "{} gives {}, and the reference {}",
+            clipped(&format!("{:?}", warning.program)),
+            outcome(&warning.actual),
+            outcome(&warning.expected)
+        );
+        text += &format!("   {}\n", paint(FAINT, &gives));
+    }
+    if !report.warnings.is_empty() {
+        text.push('\n');
+    }
+    text.extend(report.notes.iter().map(|note| format!("note: {}\n", visible(note))));
+    let warnings = if report.warnings.is_empty() {
+        String::new()
+    } else {
+        format!(", {}", count(report.warnings.len(), "warning"))
+    };
+    let verdict = match report.verdict {
+        Verdict::Pass => {
+            format!("{}: {}{warnings}", paint(GOOD.bold(), "pass"), count(report.cases, "case"))
+        }
+        Verdict::Fail => {
+            format!(
+                "{}: {}{warnings}; {} of {} failed",
+                paint(BAD.bold(), "fail"),
+                count(report.findings.len(), "fault"),
+                report.failed,
+                count(report.cases, "case")
+            )
+        }
+    };
+    text + &format!("{verdict} ({}, --seed {})\n", visible(&report.language), report.seed)
+}
+
+fn clipped(line: &str) -> String {
+    let shown: String = line.chars().take(WIDEST).collect();
+    if shown.len() < line.len() { shown + "\u{2026}" } else { shown }
+}
+
+fn first_lines(text: &str) -> Vec<String> {
+    let more = text
+        .lines()
+        .count()
+        .checked_sub(MOST_LINES + 1)
+        .map(|more| format!("\u{2026} {} more lines", more + 1));
+    text.lines().take(MOST_LINES).map(|line| visible(&clipped(line))).chain(more).collect()
+}
+
+fn outcome(outcome: &Outcome) -> String {
+    let lines: Vec<String> =
+        outcome.output.iter().take(MOST_LINES).map(|line| clipped(line)).collect();
+    let more = if outcome.output.len() > MOST_LINES { ", \u{2026}" } else { "" };
+    let has_run = matches!(outcome.status, Status::Ok | Status::Error);
+    let output = (!lines.is_empty() || (has_run && outcome.finals.is_empty()))
+        .then(|| format!("output [{}{more}]", lines.join(", ")));
+    let finals =
+        outcome.finals.iter().map(|(name, value)| format!("{name} \"{}\"", clipped(value)));
+    [outcome.status.to_string()]
+        .into_iter()
+        .chain(output)
+        .chain(finals)
+        .collect::<Vec<_>>()
+        .join("  ")
+}
+
+fn finding(language: &Language, number: usize, finding: &Finding) -> String {
+    let (first, others) = finding
+        .rules
+        .split_first()
+        .map_or(("", &[][..]), |(first, others)| (first.as_str(), others));
+    let others =
+        if others.is_empty() { String::new() } else { format!("; also {}", others.join(", ")) };
+    let kind = format!("{:?}", finding.kind).to_lowercase();
+    let mut text = format!(
+        "{} {}\n",
+        paint(BAD.bold(), &format!("{number}. {first}")),
+        paint(FAINT, &format!("({kind}, {}{others})", count(finding.cases, "case")))
+    );
+    text += &format!("   {}\n\n", paint(STRONG, &finding.explanation));
+    text += &labelled("program", program_lines(&finding.program));
+    text += &labelled("expected", [paint(GOOD, &outcome(&finding.expected))]);
+    text += &labelled("actual", [paint(BAD, &outcome(&finding.actual))]);
+    text += &labelled("message", finding.message.iter().flat_map(|message| first_lines(message)));
+    let on_one_line = |compiled: &String| {
+        visible(&clipped(&compiled.split_whitespace().collect::<Vec<_>>().join(" ")))
+    };
+    text += &labelled("compiled", finding.compiled.iter().map(on_one_line));
+    if let Some(divergence) = finding
+        .divergence
+        .as_ref()
+        .filter(|divergence| divergence.source == StepSource::Implementation)
+    {
+        text += &labelled(
+            &format!("step {}", divergence.step),
+            configuration_diff(language, divergence),
+        );
+    }
+    if let Ok(rule) = language.rule_named(first) {
+        let view = language.rule_view(rule);
+        text += &labelled(
+            "rule",
+            [visible(&view.about)]
+                .into_iter()
+                .filter(|about| !about.is_empty())
+                .chain(inference(&view)),
+        );
+    } else if let Some((sort, production)) = language.production_named(first) {
+        let precedence =
+            production.precedence.map(|words| format!("  ({words})")).unwrap_or_default();
+        text += &labelled(
+            "grammar",
+            [format!("<{sort}> ::= {}{precedence}", formula(&production.syntax))],
+        );
+    }
+    text + "\n"
+}
+
+/// The two configurations after the step, in the components that the implementation gives.
+fn configuration_diff(language: &Language, divergence: &Divergence) -> Vec<String> {
+    let (own, given) =
+        (divergence.expected.get(divergence.step - 1), divergence.actual.get(divergence.step - 1));
+    let is_given = |name: &&String| given.is_none_or(|given| given.config.contains_key(*name));
+    let lines = |step: Option<&Step>| match step {
+        None => "(no such step)\n".to_owned(),
+        Some(step) => {
+            let rule = step
+                .rule
+                .as_ref()
+                .or(own.and_then(|own| own.rule.as_ref()))
+                .map(|rule| format!("rule: {}\n", visible(rule)));
+            let components = language.components().iter().filter(is_given).filter_map(|name| {
+                Some(format!("{name}: {}\n", visible(&clipped(step.config.get(name)?))))
+            });
+            rule.into_iter().chain(components).collect()
+        }
+    };
+    let (expected, actual) = (lines(own), lines(given));
+    let diff = TextDiff::from_lines(&expected, &actual);
+    let changes =
+        diff.iter_all_changes().map(|change| match (change.tag(), change.value().trim_end()) {
+            (ChangeTag::Equal, line) => format!("  {line}"),
+            (ChangeTag::Delete, line) => paint(GOOD, &format!("- {line}")),
+            (ChangeTag::Insert, line) => paint(BAD, &format!("+ {line}")),
+        });
+    [paint(FAINT, "the configuration after it: - expected, + actual")]
+        .into_iter()
+        .chain(changes)
+        .collect()
+}

@@ -1,0 +1,218 @@
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::{Context, Error, Result, bail};
+use rulebench_generators::Editor;
+use rulebench_harness::{
+    Adapter, Builtin, Checker, Containment, Implementation, JsonlCommand, Progress, Settings,
+    ShellCommand, Submission, Suite, Verdict, missing_protection,
+};
+use rulebench_reports::{html, junit, terminal};
+use rulebench_semantics::Language;
+use rulebench_semantics::input::read_cases;
+
+use crate::console::{self, Reply};
+use crate::options::{LanguageArgument, ScopeOptions, Seed, gather_cases, write_report};
+
+/// Test an implementation, and name the rules that it gets wrong
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  rulebench check cs320-stack --submission interp_01.ml
+  rulebench check cs320-log --submission project/ --part 2
+  rulebench check cs320-stack --cmd 'python3 stack.py {}'
+  rulebench check cs320-fun --compiler --cmd './compile'
+  rulebench check cs320-stack --builtin sub/swap-operands")]
+pub struct Arguments {
+    #[command(flatten)]
+    language: LanguageArgument,
+    #[command(flatten)]
+    seed: Seed,
+    /// How many programs to try
+    #[arg(long, value_name = "N", default_value_t = 2_000, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    count: u32,
+    /// Run the cases in this file, corpus or folder in place of generated ones
+    #[arg(long, value_name = "F")]
+    cases: Vec<PathBuf>,
+    /// The implementation prints programs of the language's target, which the reference then runs
+    #[arg(long)]
+    compiler: bool,
+    /// Compare outcomes only, even if the implementation can give its steps
+    #[arg(long)]
+    no_steps: bool,
+    /// How long the implementation may take over one program
+    #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
+    timeout: Duration,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+    /// Write the report as a page
+    #[arg(long, value_name = "F")]
+    html: Option<PathBuf>,
+    /// Write the report as JUnit XML
+    #[arg(long, value_name = "F")]
+    junit: Option<PathBuf>,
+    /// Write the findings as cases, for --cases
+    #[arg(long, value_name = "F")]
+    save_cases: Option<PathBuf>,
+    #[command(flatten)]
+    implementation: Choice,
+    #[command(flatten)]
+    scope: ScopeOptions,
+}
+
+#[derive(clap::Args)]
+#[group(required = true, multiple = false)]
+#[command(next_help_heading = "The implementation (one of these)")]
+struct Choice {
+    /// A student's file or folder, unmodified, built by the language's adapter
+    #[arg(long, value_name = "PATH")]
+    submission: Option<PathBuf>,
+    /// A command that reads a program on standard input, or from the file put in for {}, and prints as `run` does
+    #[arg(long, value_name = "COMMAND")]
+    cmd: Option<String>,
+    /// A long-lived command that speaks the JSON-lines protocol
+    #[arg(long, value_name = "COMMAND")]
+    jsonl: Option<String>,
+    /// native, compiler, reference, or a mutant's name
+    #[arg(long, value_name = "NAME")]
+    builtin: Option<String>,
+}
+
+pub fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().filter(|seconds| (0.001..=86_400.0).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| "expected a number of seconds from 0.001 to 86400".to_owned())
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Reply> {
+        let language = self.language.load()?;
+        if self.compiler && language.target().is_none() {
+            bail!("{} has no target language, so --compiler does not apply", language.name());
+        }
+        let editor = Editor::within(&language, self.scope.scope(&language)?);
+        let mut cases = Vec::new();
+        for path in &self.cases {
+            cases.extend(if path.is_dir() {
+                gather_cases(&language, std::slice::from_ref(path))?
+            } else {
+                read_cases(path)?
+            });
+        }
+        let spinner = console::progress_bar(0).with_message("preparing");
+        let (prepared, suite) = std::thread::scope(|threads| {
+            let suite = threads.spawn(|| match self.cases.is_empty() {
+                true => Suite::generated(&editor, self.seed.seed, self.count as usize),
+                false => Suite::of_cases(&editor, &cases, self.seed.seed),
+            });
+            (
+                self.prepare(&language),
+                suite.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            )
+        });
+        drop(spinner);
+        let Prepared { mut implementation, name, is_compiler, notes } = prepared?;
+        notes.iter().for_each(|note| console::note(note));
+        if suite.samples().is_empty() {
+            bail!(
+                "there is no case to run: {}",
+                if self.cases.is_empty() {
+                    "no program in scope ends"
+                } else {
+                    "none was given that is in scope"
+                }
+            );
+        }
+
+        let mut settings = Settings::default();
+        (settings.is_compiler, settings.compares_steps, settings.timeout) =
+            (is_compiler, !self.no_steps, self.timeout);
+        let bar = console::progress_bar(suite.samples().len());
+        let report = Checker { editor: &editor, suite: &suite, settings }.check(
+            &mut *implementation,
+            &mut |progress| match progress {
+                Progress::Ran(cases) => bar.set_position(cases as u64),
+                Progress::Diagnosing(faults) => bar.set_message(format!(
+                    "shrinking failures; {} so far",
+                    terminal::count(faults, "fault")
+                )),
+            },
+        );
+        drop((bar, implementation));
+
+        match self.json {
+            true => console::print_json(&report)?,
+            false => console::show(&terminal::check(&language, &report))?,
+        };
+        write_report(&self.html, || html::check(&language, &report, &name))?;
+        write_report(&self.junit, || junit::check(&report, &name))?;
+        let saved = report.findings.iter().zip(1..).map(|(finding, number)| {
+            console::json_line(&finding.to_case(format!("finding-{number}")))
+        });
+        let saved = saved.collect::<Result<String, _>>()?;
+        write_report(&self.save_cases, || saved)?;
+        Ok(Reply::yes_if(report.verdict == Verdict::Pass))
+    }
+
+    fn prepare<'a>(&self, language: &'a Language) -> Result<Prepared<'a>> {
+        let prepared = |implementation, name: &str| Prepared {
+            implementation,
+            name: name.to_owned(),
+            is_compiler: self.compiler,
+            notes: Vec::new(),
+        };
+        Ok(match &self.implementation {
+            Choice { submission: Some(path), .. } => self.build(language, path)?,
+            Choice { cmd: Some(command), .. } => {
+                prepared(Box::new(ShellCommand::new(command)), command)
+            }
+            Choice { jsonl: Some(command), .. } => {
+                prepared(Box::new(JsonlCommand::new(command)), command)
+            }
+            Choice { builtin, .. } => {
+                let name = builtin.as_deref().unwrap_or_default();
+                let Builtin { implementation, is_compiler } =
+                    Builtin::named(language, name).map_err(Error::msg)?;
+                if self.compiler && !is_compiler {
+                    bail!("`{name}` is not a compiler");
+                }
+                Prepared { is_compiler, ..prepared(implementation, name) }
+            }
+        })
+    }
+
+    fn build<'a>(&self, language: &Language, path: &Path) -> Result<Prepared<'a>> {
+        let no_adapter = || {
+            format!(
+                "{} names no adapter for submissions; use --cmd or --jsonl, or add a `submission` section to its file",
+                language.name()
+            )
+        };
+        let format = language.submission_format().with_context(no_adapter)?;
+        let mut containment = Containment::default();
+        containment.hidden = self.cases.clone();
+        let submission = Submission::build(
+            &Adapter::parse(&format.adapter, &format.settings)?,
+            path,
+            &containment,
+        )?;
+        let taken = path
+            .is_dir()
+            .then(|| format!("checking {}", path.join(submission.entry_file()).display()));
+        Ok(Prepared {
+            implementation: Box::new(submission),
+            name: path.display().to_string(),
+            is_compiler: format.is_compiler || self.compiler,
+            notes: taken.into_iter().chain(missing_protection()).collect(),
+        })
+    }
+}
+
+struct Prepared<'a> {
+    implementation: Box<dyn Implementation + 'a>,
+    name: String,
+    is_compiler: bool,
+    notes: Vec<String>,
+}

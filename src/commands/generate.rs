@@ -1,0 +1,75 @@
+use anyhow::{Error, Result};
+use rulebench_generators::{Editor, Sample, aim_at};
+
+use crate::console::{self, Reply};
+use crate::options::{LanguageArgument, ScopeOptions, Seed};
+
+/// Print generated programs with their outcomes, one case a line
+#[derive(clap::Args)]
+#[command(
+    after_help = "Examples:\n  rulebench generate cs320-stack --count 2000 > cases.jsonl\n  rulebench generate cs320-log --rule catch --count 5"
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    language: LanguageArgument,
+    /// How many
+    #[arg(long, value_name = "N", default_value_t = 100)]
+    count: usize,
+    #[command(flatten)]
+    seed: Seed,
+    /// Print only programs that use this rule
+    #[arg(long, value_name = "R")]
+    rule: Option<String>,
+    #[command(flatten)]
+    scope: ScopeOptions,
+}
+
+impl Arguments {
+    pub fn run(self) -> Result<Reply> {
+        let language = self.language.load()?;
+        let editor = Editor::within(&language, self.scope.scope(&language)?);
+        // A case's number is known only in order, so the rest of its line is made first, on any thread.
+        let unnumbered =
+            |sample: Sample| console::json_line(&sample.to_case(&language, String::new()));
+        let mut printed = 0;
+        let prefix = serde_json::to_string(language.name())?;
+        let mut print = |lines: Vec<std::io::Result<String>>| {
+            let mut text = String::new();
+            for line in lines {
+                printed += 1;
+                text += &format!("{{\"id\":{}-{printed:03}\"", &prefix[..prefix.len() - 1]);
+                text += line?.trim_start_matches("{\"id\":\"\"");
+            }
+            console::print(&text)
+        };
+        if let Some(name) = &self.rule {
+            match aim_at(
+                &editor,
+                language.rule_named(name).map_err(Error::msg)?,
+                self.seed.seed,
+                self.count,
+            ) {
+                Ok(samples) => _ = print(samples.into_iter().map(unnumbered).collect())?,
+                Err(missed) => {
+                    console::complain(&format!(
+                        "cannot reach the rule `{name}`: none of {} programs uses it; `rulebench lint` may say why",
+                        missed.tried
+                    ));
+                    return Ok(Reply::No);
+                }
+            }
+        } else {
+            for batch in editor.batches(self.seed.seed, self.count, unnumbered) {
+                if !print(batch)? {
+                    return Ok(Reply::Yes);
+                }
+            }
+        }
+        if printed < self.count {
+            console::note(&format!(
+                "only {printed} distinct programs were found that end and are in scope"
+            ));
+        }
+        Ok(Reply::yes_if(printed > 0 || self.count == 0))
+    }
+}

@@ -1,0 +1,183 @@
+//! The arguments that several commands share.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Error, Result, bail};
+use clap::Args;
+use rulebench_corpus::Corpus;
+use rulebench_generators::Scope;
+use rulebench_reports::terminal;
+use rulebench_semantics::input::{InputError, display_name, read_cases, read_text};
+use rulebench_semantics::limits::PROGRAM_BYTES;
+use rulebench_semantics::{Case, Language, Limits, Run, Runner, Status};
+
+use crate::console::{self, Reply};
+
+#[derive(Args)]
+pub struct LanguageArgument {
+    /// A built-in language's name, or the path of a .ron file
+    #[arg(value_name = "LANG")]
+    pub language: String,
+}
+
+impl LanguageArgument {
+    pub fn load(&self) -> Result<Language> {
+        Ok(Language::load(&self.language)?)
+    }
+}
+
+#[derive(Args)]
+pub struct ProgramArgument {
+    /// The program, or - for standard input
+    file: PathBuf,
+}
+
+impl ProgramArgument {
+    /// A file that is too large or is not text is a program that is refused, not a failure to do the job.
+    pub fn read(&self, as_json: bool) -> Result<Option<String>> {
+        let status = match read_text(&self.file, PROGRAM_BYTES) {
+            Ok(text) => return Ok(Some(text)),
+            Err(InputError::Malformed(mistake)) => {
+                console::tell(&terminal::diagnostic(&mistake));
+                Status::ParseError
+            }
+            Err(error @ InputError::TooLarge { .. }) => {
+                console::complain(&error.to_string());
+                Status::Limit
+            }
+            Err(error) => return Err(error.into()),
+        };
+        if as_json {
+            console::print_json(&rulebench_semantics::Outcome::new(status))?;
+        }
+        Ok(None)
+    }
+
+    pub fn name(&self) -> String {
+        display_name(&self.file)
+    }
+
+    /// Says on standard error why a run did not end as the language defines, if it did not.
+    pub fn conclude(&self, language: &Language, text: &str, run: &Run) -> Reply {
+        if let Some(error) = &run.syntax_error {
+            console::tell(&terminal::diagnostic(&error.diagnostic(
+                language.grammar(),
+                &self.name(),
+                text,
+            )));
+        } else if let Some(reason) = &run.reason {
+            let hint = if reason.ends_with("steps") { "; --max-steps raises it" } else { "" };
+            console::complain(&format!("{}: {}: {reason}{hint}", self.name(), run.outcome.status));
+        }
+        Reply::yes_if(matches!(run.outcome.status, Status::Ok | Status::Error))
+    }
+}
+
+#[derive(Args)]
+pub struct Seed {
+    /// The same seed gives the same programs
+    #[arg(long, value_name = "S", default_value_t = 1)]
+    pub seed: u64,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Scope")]
+pub struct ScopeOptions {
+    /// Use only these rules or groups, and the few others that they cannot run without
+    #[arg(long, value_name = "NAMES", value_delimiter = ',')]
+    rules: Vec<String>,
+    /// Use only the parts of the assignment up to this one
+    #[arg(long, value_name = "N")]
+    part: Option<u32>,
+    /// Require the reference's reading of this open point
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    settle: Vec<String>,
+    /// Settle every open point
+    #[arg(long)]
+    strict: bool,
+}
+
+impl ScopeOptions {
+    pub fn scope(&self, language: &Language) -> Result<Scope> {
+        let all = language.open_points().iter().map(|point| &point.name).filter(|_| self.strict);
+        let mut scope = self
+            .settle
+            .iter()
+            .chain(all)
+            .try_fold(Scope::default(), |scope, point| scope.settling(language, point));
+        if let Some(part) = self.part {
+            scope = scope.and_then(|scope| scope.up_to_part(language, part));
+        }
+        if !self.rules.is_empty() {
+            scope = scope.and_then(|scope| scope.only_rules(language, &self.rules));
+        }
+        scope.map_err(Error::msg)
+    }
+}
+
+/// The cases in case files, corpora, programs and folders of these. A program's case has the reference's outcome.
+pub fn gather_cases(language: &Language, paths: &[PathBuf]) -> Result<Vec<Case>> {
+    let (mut cases, mut runner) = (Vec::new(), Runner::new(language));
+    for path in paths {
+        let mut files = Vec::new();
+        list_files(path, 0, &mut files)?;
+        let has_extension = |file: &PathBuf, wanted: Option<&str>| {
+            file.extension().and_then(|own| own.to_str()) == wanted && wanted.is_some()
+        };
+        let is_own = |file: &PathBuf| {
+            has_extension(file, Some("jsonl")) || has_extension(file, language.extension())
+        };
+        if path.is_dir() && files.iter().any(is_own) {
+            files.retain(is_own);
+        } else if files.is_empty() {
+            bail!("{} holds no programs and no case files", path.display());
+        }
+        for file in files {
+            if has_extension(&file, Some("jsonl")) {
+                cases.extend(read_cases(&file)?);
+                continue;
+            }
+            let program = read_text(&file, PROGRAM_BYTES)?;
+            let outcome = runner.run(&program, Limits::default()).outcome;
+            let id = file
+                .strip_prefix(path)
+                .ok()
+                .filter(|inner| !inner.as_os_str().is_empty())
+                .or(file.file_name().map(Path::new))
+                .unwrap_or(&file);
+            cases.push(Case { id: display_name(id), program, outcome, rules: Vec::new() });
+        }
+    }
+    Ok(cases)
+}
+
+fn list_files(path: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
+    const DEEPEST: usize = 16;
+    if path.join(Corpus::MANIFEST).is_file() {
+        files.push(path.join(Corpus::CASES));
+    } else if !path.is_dir() {
+        files.push(path.to_owned());
+    } else if depth == 0 || (depth < DEEPEST && !path.is_symlink()) {
+        let unreadable = |cause| InputError::Io { file: display_name(path), cause };
+        let entries = path.read_dir().and_then(|entries| {
+            entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>()
+        });
+        let mut entries = entries.map_err(unreadable)?;
+        entries.retain(|entry| {
+            !entry.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
+        });
+        entries.sort();
+        entries.iter().try_for_each(|entry| list_files(entry, depth + 1, files))?;
+    }
+    Ok(())
+}
+
+/// Writes a report to the path that an option gave, if it gave one.
+pub fn write_report(path: &Option<PathBuf>, report: impl FnOnce() -> String) -> Result<()> {
+    match path {
+        Some(path) if path == Path::new("-") => _ = console::print(&report())?,
+        Some(path) => rulebench_corpus::write_atomically(path, report().as_bytes())?,
+        None => {}
+    }
+    Ok(())
+}
