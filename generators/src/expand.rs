@@ -115,6 +115,17 @@ impl<'a> Recipes<'a> {
         }
     }
 
+    /// Each of the sort's constructors of one field, such as one that prints, over the simplest tree.
+    pub fn unary(&self, slot: &Slot) -> impl Iterator<Item = Tree> {
+        let choices = if let Slot::Sort(sort) = slot { self.grammar.choices(*sort) } else { &[] };
+        choices.iter().filter_map(move |choice| match choice {
+            Choice::Node(head) if matches!(self.grammar.fields(*head), [field] if field.slot == *slot) => {
+                Some(Tree::Node(*head, self.simplest(slot).into_iter().take(1).collect::<Vec<_>>().into()))
+            }
+            _ => None,
+        })
+    }
+
     /// A few of the smallest trees for a slot, the simplest first.
     pub fn simplest(&self, slot: &Slot) -> Vec<Tree> {
         match slot {

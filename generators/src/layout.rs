@@ -105,7 +105,15 @@ fn joined(
                     .first()
                     .is_none_or(|first| *first != (0..left.len()))
             };
-            text.push_str(if gap.is_empty() && would_merge() { " " } else { &gap });
+            // Where keywords are reserved, words are expected to stand apart.
+            let joins_words = grammar.reserves_keywords()
+                && left.ends_with(char::is_alphanumeric)
+                && right.starts_with(char::is_alphanumeric);
+            text.push_str(if gap.is_empty() && (joins_words || would_merge()) {
+                " "
+            } else {
+                &gap
+            });
         }
         text.push_str(right);
     }

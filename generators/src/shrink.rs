@@ -72,7 +72,7 @@ impl<K: FnMut(&Sample) -> ControlFlow<(), bool>> Shrinker<'_, '_, '_, K> {
                 self.shrink_text()?
             }
             if self.size >= before {
-                return ControlFlow::Continue(());
+                return if is_plain { ControlFlow::Continue(()) } else { self.tidy() };
             }
         }
     }
@@ -112,6 +112,12 @@ impl<K: FnMut(&Sample) -> ControlFlow<(), bool>> Shrinker<'_, '_, '_, K> {
                     let is_leaf = position.tree.children().is_empty();
                     let simplest =
                         self.editor.recipes.simplest(if is_leaf { own } else { position.slot });
+                    candidates.extend(
+                        self.editor
+                            .recipes
+                            .unary(position.slot)
+                            .filter(|_| position.tree.descendants().count() > 2),
+                    );
                     candidates.splice(
                         0..0,
                         simplest
@@ -121,15 +127,17 @@ impl<K: FnMut(&Sample) -> ControlFlow<(), bool>> Shrinker<'_, '_, '_, K> {
                 }
                 for candidate in candidates {
                     // A name is changed everywhere at once, or its uses would part from its binding.
-                    let renamed = || {
-                        program.rewrite(&mut |tree| {
+                    let changed = match position.tree {
+                        Tree::Name(name)
+                            if name.len() == 1
+                                || program.descendants().any(|tree| *tree == candidate) =>
+                        {
+                            continue;
+                        }
+                        Tree::Name(_) => program.rewrite(&mut |tree| {
                             if tree == *position.tree { candidate.clone() } else { tree }
-                        })
-                    };
-                    let changed = if matches!(position.tree, Tree::Name(_)) {
-                        renamed()
-                    } else {
-                        program.replace(&position.path, candidate.clone())
+                        }),
+                        _ => program.replace(&position.path, candidate),
                     };
                     if self.try_tree(&changed)? {
                         continue 'changed;
@@ -142,8 +150,73 @@ impl<K: FnMut(&Sample) -> ControlFlow<(), bool>> Shrinker<'_, '_, '_, K> {
         ControlFlow::Continue(())
     }
 
+    /// Spaces the text plainly wherever that keeps it interesting, so that what is odd is the cause.
+    fn tidy(&mut self) -> ControlFlow<()> {
+        let Some(plain) = self.best.run.program.as_ref().and_then(|program| self.print(program))
+        else {
+            return ControlFlow::Continue(());
+        };
+        let gaps = |text: &str| {
+            let tokens = self.grammar.split(text);
+            let (ends, starts) = (
+                [0].into_iter().chain(tokens.iter().map(|token| token.end)),
+                tokens.iter().map(|token| token.start).chain([text.len()]),
+            );
+            ends.zip(starts).map(|(end, start)| end..start).collect::<Vec<_>>()
+        };
+        let (own, wanted) = (gaps(&self.best.text), gaps(&plain));
+        for (index, gap) in own.iter().enumerate().rev().take(60) {
+            let text = &self.best.text;
+            let usual =
+                match (text[..gap.start].chars().next_back(), text[gap.end..].chars().next()) {
+                    _ if own.len() == wanted.len() => &plain[wanted[index].clone()],
+                    (None | Some('('), _) | (_, None | Some(')' | ';' | ',')) => "",
+                    _ => " ",
+                };
+            if text[gap.clone()] != *usual {
+                self.adopt([&text[..gap.start], usual, &text[gap.end..]].concat(), true)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Takes out pairs of tokens that do not change the tree: parentheses.
+    fn drop_pairs(&mut self) -> ControlFlow<()> {
+        let mut first = 0;
+        while let tokens = self.grammar.split(&self.best.text)
+            && first < tokens.len()
+            && tokens.len() <= 80
+        {
+            let (text, program) = (self.best.text.clone(), self.best.run.program.as_ref());
+            let is_mark =
+                |index: &usize| !text[tokens[*index].clone()].starts_with(char::is_alphanumeric);
+            let without = |last: usize| {
+                [
+                    &text[..tokens[first].start],
+                    " ",
+                    &text[tokens[first].end..tokens[last].start],
+                    " ",
+                    &text[tokens[last].end..],
+                ]
+                .concat()
+            };
+            let mut shorter = (first + 1..tokens.len())
+                .filter(|last| is_mark(&first) && is_mark(last))
+                .map(without);
+            let is_dropped = match shorter.find(|shorter| {
+                program.is_some() && self.grammar.parse(shorter).ok().as_ref() == program
+            }) {
+                Some(shorter) => self.adopt(shorter, false)?,
+                None => false,
+            };
+            first += usize::from(!is_dropped);
+        }
+        ControlFlow::Continue(())
+    }
+
     /// For a fault of layout or of parsing, which the plain text does not show.
     fn shrink_text(&mut self) -> ControlFlow<()> {
+        self.drop_pairs()?;
         let mut width = self.size.0.max(1);
         while width > 0 {
             let mut first = 0;

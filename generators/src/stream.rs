@@ -192,8 +192,7 @@ impl<'a> Stream<'a> {
             return None;
         }
         let Source { sampler, random, .. } = &mut self.source;
-        let unusual = random
-            .percent(22)
+        let unusual = (self.language.hints().tests_syntax && random.percent(22))
             .then(|| {
                 varied(self.language.grammar(), &proposal.program, proposal.parentheses, random)
             })

@@ -55,9 +55,8 @@ pub struct Checker<'a> {
     pub settings: Settings,
 }
 
-/// After this many slow failures, cases that use all the rules that those share are passed over.
-const HANGS_BEFORE_AVOIDING: usize = 5;
-const MOST_HANGS: usize = 25;
+/// After each so many slow failures, the cases that use their likeliest rule are passed over.
+const HANGS_BEFORE_AVOIDING: usize = 12;
 /// An implementation that has answered nothing is given up on after so many hangs, or crashes.
 const MOST_SILENT_HANGS: usize = 3;
 const MOST_SILENT_CRASHES: usize = 60;
@@ -78,7 +77,7 @@ impl Checker<'_> {
         if trials.len() < self.suite.samples.len() {
             let left = self.suite.samples.len() - trials.len();
             notes.push(format!(
-                "{left} cases were not run, because the implementation kept hanging or dying."
+                "{left} cases were not run, because the implementation kept hanging or dying on cases like them."
             ));
         }
         let diagnosis = diagnose(
@@ -105,7 +104,7 @@ impl Checker<'_> {
         }
     }
 
-    /// The shortest first. A case is passed over only once some other case has surely hung.
+    /// The shortest first. A hurried timeout counts only once some case has surely hung.
     fn run<'s>(
         &'s self,
         examinee: &mut Examinee<'_>,
@@ -114,40 +113,45 @@ impl Checker<'_> {
         let mut samples: Vec<&Sample> = self.suite.samples.iter().collect();
         samples.sort_by_key(|sample| (!sample.is_closed(), sample.text.len()));
         let (mut trials, mut hung): (Vec<Trial<'_>>, Vec<&Sample>) = (Vec::new(), Vec::new());
-        let mut has_surely_hung = false;
+        let mut avoided = BitSet::default();
         for (index, sample) in samples.into_iter().enumerate() {
             progress(Progress::Ran(index));
-            let is_shared = |rule: usize| hung.iter().all(|hang| hang.run.rules.contains(rule));
-            if hung.len() >= HANGS_BEFORE_AVOIDING
-                && hung[0]
-                    .run
-                    .rules
-                    .iter()
-                    .filter(|&rule| is_shared(rule))
-                    .all(|rule| sample.run.rules.contains(rule))
-            {
+            if sample.run.rules.meets(&avoided) {
                 continue;
             }
             let lost = examinee.time_lost;
             let mut seen = examinee.glance(sample);
-            if seen.outcome.status == Status::Timeout
-                && !has_surely_hung
-                && seen.took < self.settings.timeout
-            {
+            if seen.outcome.status == Status::Timeout && !examinee.has_hung {
                 seen = examinee.observe(sample);
             }
-            if examinee.time_lost > lost && !seen.is_right && sample.is_closed() {
-                has_surely_hung |= seen.outcome.status == Status::Timeout;
-                hung.push(sample);
-            }
+            hung.extend(
+                (examinee.time_lost > lost && !seen.is_right && sample.is_closed())
+                    .then_some(sample),
+            );
             trials.push(Trial { sample, seen });
+            if hung.len() >= HANGS_BEFORE_AVOIDING {
+                avoided.absorb(
+                    &likeliest_to_hang(&std::mem::take(&mut hung), &trials).into_iter().collect(),
+                );
+            }
             let is_dead = !examinee.has_answered()
-                && (hung.len() >= MOST_SILENT_HANGS || trials.len() >= MOST_SILENT_CRASHES);
-            if is_dead || hung.len() >= MOST_HANGS || examinee.time_lost > 6 * self.settings.timeout
-            {
+                && (trials.len() >= MOST_SILENT_CRASHES
+                    || (trials.len() >= MOST_SILENT_HANGS
+                        && examinee.time_lost > self.settings.timeout / 2));
+            if is_dead || examinee.time_lost > 4 * self.settings.timeout {
                 break;
             }
         }
         trials
     }
+}
+
+/// The rule whose cases have most often been slow to fail.
+fn likeliest_to_hang(hung: &[&Sample], trials: &[Trial<'_>]) -> Option<usize> {
+    let score = |&rule: &usize| {
+        let hangs = hung.iter().filter(|sample| sample.run.rules.contains(rule)).count();
+        hangs * hangs * 1_000
+            / trials.iter().filter(|trial| trial.sample.run.rules.contains(rule)).count()
+    };
+    hung.iter().flat_map(|sample| sample.run.rules.iter()).max_by_key(score)
 }

@@ -23,7 +23,6 @@ pub struct Observation {
     pub(crate) steps: Option<Vec<Step>>,
     /// The index of its first wrong step, and the reference's rule there.
     pub(crate) wrong_step: Option<(usize, Option<usize>)>,
-    pub(crate) took: Duration,
 }
 
 /// An implementation, with all that is needed to judge it.
@@ -36,14 +35,17 @@ pub struct Examinee<'a> {
     asks_for_steps: bool,
     timeout: Duration,
     answered: usize,
-    slowest: Duration,
+    /// The time of those answers, but for the first, which includes starting up.
+    time_answering: Duration,
+    /// Whether some program has had the whole timeout and no answer.
+    pub(crate) has_hung: bool,
     /// Time spent waiting for answers that were slow to come, or never came.
     pub(crate) time_lost: Duration,
 }
 
 /// An implementation's speed is taken as known after this many answers.
 const SETTLED_AFTER: usize = 30;
-const SHORTEST_TIMEOUT: Duration = Duration::from_millis(150);
+const SHORTEST_TIMEOUT: Duration = Duration::from_millis(40);
 
 impl<'a> Examinee<'a> {
     /// A compiler's answers are run on the reference of the language's target.
@@ -65,7 +67,8 @@ impl<'a> Examinee<'a> {
             asks_for_steps: false,
             timeout,
             answered: 0,
-            slowest: Duration::ZERO,
+            time_answering: Duration::ZERO,
+            has_hung: false,
             time_lost: Duration::ZERO,
         }
     }
@@ -87,13 +90,15 @@ impl<'a> Examinee<'a> {
         self.observe_within(sample, self.timeout)
     }
 
-    /// Waits only far longer than any answer so far has taken, so that hanging costs little.
+    /// Waits only far longer than its answers have taken, so that hanging costs little.
     pub fn glance(&mut self, sample: &Sample) -> Observation {
         let is_predictable = self.answered >= SETTLED_AFTER && sample.run.steps <= 10_000;
         self.observe_within(
             sample,
             if is_predictable {
-                (20 * self.slowest).max(SHORTEST_TIMEOUT).min(self.timeout)
+                (self.time_answering / self.answered as u32 * 100)
+                    .max(SHORTEST_TIMEOUT)
+                    .min(self.timeout)
             } else {
                 self.timeout
             },
@@ -107,10 +112,10 @@ impl<'a> Examinee<'a> {
             .answer(Request { steps: self.asks_for_steps, ..Request::new(&sample.text, timeout) });
         let took = started.elapsed();
         if matches!(answer.outcome.status, Status::Crash | Status::Timeout) {
+            self.has_hung |= answer.outcome.status == Status::Timeout && timeout == self.timeout;
             self.time_lost += if took >= SHORTEST_TIMEOUT { took } else { Duration::ZERO };
         } else {
-            // The first answer includes starting up.
-            self.slowest = if self.answered == 0 { Duration::ZERO } else { self.slowest.max(took) };
+            self.time_answering += if self.answered == 0 { Duration::ZERO } else { took };
             self.answered += 1;
         }
         let (outcome, message, steps) =
@@ -123,7 +128,6 @@ impl<'a> Examinee<'a> {
             has_right_outcome: false,
             steps,
             wrong_step: None,
-            took,
         };
         let is_excused = self.run_compiled(sample, &mut seen);
         seen.outcome = self.comparison.normalized(seen.outcome);

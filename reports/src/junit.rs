@@ -68,7 +68,7 @@ fn kind_name(kind: FaultKind) -> &'static str {
 
 fn details(finding: &Finding) -> String {
     let outcome = |label: &str, outcome: &Outcome| {
-        block(&format!("{label}: {}", outcome.status), outcome.plain_lines())
+        block(&format!("{label}: {}", outcome.status), outcome.plain_text().lines())
     };
     let mut parts = vec![many_lines(&finding.explanation)];
     parts.push(match finding.program.as_str() {

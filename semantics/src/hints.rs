@@ -71,5 +71,7 @@ pub struct Hints {
     pub max_bytes: usize,
     /// Whether to try ill-formed texts of the generator's own making.
     pub near_misses: bool,
+    /// Whether implementations parse programs themselves. If not, programs are only written plainly.
+    pub tests_syntax: bool,
     pub(crate) avoid: Vec<Trigger>,
 }

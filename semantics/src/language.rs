@@ -231,6 +231,11 @@ impl Language {
         self.sources.place(self.rules[rule].span)
     }
 
+    /// Whether two rules are rows of one family.
+    pub fn are_of_one_family(&self, a: usize, b: usize) -> bool {
+        self.rules[a].span == self.rules[b].span
+    }
+
     /// The open point that every use of the rule depends on, if there is one.
     pub fn open_point_of(&self, rule: usize) -> Option<&OpenPoint> {
         self.open_points.get(self.rules[rule].open.trailing_zeros() as usize)

@@ -143,7 +143,7 @@ impl<'a> Runner<'a> {
         match parsed {
             Ok(program) => {
                 let stop = self.drive(code, &program, limits, &mut ());
-                self.observe(code, stop).0
+                mutant.report(self.observe(code, stop).0)
             }
             Err(error) => Run::rejected(error).outcome,
         }

@@ -28,6 +28,8 @@ const PARTS_SHOWN: usize = 400;
 struct Watcher {
     used: BitSet,
     last: usize,
+    /// Each component as it was last shown, and when: most steps leave most components alone.
+    shown: Vec<(Term, u64, String)>,
 }
 
 impl Observer for Watcher {
@@ -61,8 +63,9 @@ impl Runner<'_> {
             }
             Err(error) => (Run::rejected(error), 0),
         };
-        if mutant.is_none() {
-            self.mark_open_points(&mut run, text, open_forms, limits);
+        match mutant {
+            Some(mutant) => run.outcome = mutant.report(run.outcome),
+            None => self.mark_open_points(&mut run, text, open_forms, limits),
         }
         run
     }
@@ -78,13 +81,13 @@ impl Runner<'_> {
         if !self.machine.start(code, program, limits)? {
             return Ok(None);
         }
-        let mut is_watched = visit(self.snapshot(code, None)?).is_continue();
+        let mut is_watched = visit(self.snapshot(code, None, watcher)?).is_continue();
         while self.machine.steps < limits.steps {
             let until = if is_watched { self.machine.steps + 1 } else { limits.steps };
             match self.machine.advance(code, until, watcher)? {
                 Stop::Paused => {
-                    is_watched =
-                        is_watched && visit(self.snapshot(code, Some(watcher.last))?).is_continue()
+                    is_watched = is_watched
+                        && visit(self.snapshot(code, Some(watcher.last), watcher)?).is_continue()
                 }
                 stop => return Ok(Some(stop)),
             }
@@ -92,7 +95,12 @@ impl Runner<'_> {
         self.finish_or_pass_limit(code)
     }
 
-    fn snapshot(&mut self, code: &Code, rule: Option<usize>) -> Result<Traced, Exhausted> {
+    fn snapshot(
+        &mut self,
+        code: &Code,
+        rule: Option<usize>,
+        watcher: &mut Watcher,
+    ) -> Result<Traced, Exhausted> {
         let language = self.language;
         let name = |rule: usize| {
             language.rules.get(rule).map_or("(reading)", |rule| &rule.name).to_owned()
@@ -102,11 +110,22 @@ impl Runner<'_> {
             derivation.extend(rule.map(name));
         }
         let whole = self.machine.whole(code)?;
-        let components = language.components.iter().enumerate();
-        let config: BTreeMap<_, _> = components
-            .map(|(index, name)| {
-                (name.clone(), self.show_component(index, whole[index], PARTS_SHOWN))
-            })
+        let collections = self.machine.heap.collections;
+        watcher.shown.resize(language.components.len(), (Term::NIL, u64::MAX, String::new()));
+        for (index, shown) in watcher.shown.iter_mut().enumerate() {
+            if (shown.0, shown.1) != (whole[index], collections) {
+                *shown = (
+                    whole[index],
+                    collections,
+                    self.show_component(index, whole[index], PARTS_SHOWN),
+                );
+            }
+        }
+        let config: BTreeMap<_, _> = language
+            .components
+            .iter()
+            .cloned()
+            .zip(watcher.shown.iter().map(|shown| shown.2.clone()))
             .collect();
 
         let output = language.output.map_or(Term::NIL, |component| whole[component]);

@@ -38,7 +38,7 @@ impl Symptom {
             Symptom::Crashes => FaultKind::Crash,
             Symptom::Hangs => FaultKind::Timeout,
             Symptom::Rejects | Symptom::Accepts | Symptom::IllFormedTarget => FaultKind::Syntax,
-            Symptom::WrongResult => FaultKind::Semantics,
+            Symptom::Errs | Symptom::WrongResult => FaultKind::Semantics,
         }
     }
 }
@@ -73,12 +73,14 @@ impl<'a> Investigation<'a, '_> {
             self.passed.iter().map(|(_, traits)| traits),
             alike.map(|(_, traits)| traits),
         );
-        let is_syntactic = mutant.map_or_else(
-            || self.seems_syntactic(witness, seen, &spectrum),
+        let likeness =
+            fits.first().filter(|fit| fit.is_plausible() && mutant.is_none()).map(|fit| fit.mutant);
+        let is_syntactic = mutant.or(likeness).map_or_else(
+            || self.seems_syntactic(witness, symptom, &spectrum),
             |mutant| mutant.is_syntactic,
         );
         let kind = match symptom {
-            Symptom::WrongResult if is_syntactic => FaultKind::Syntax,
+            Symptom::Errs | Symptom::WrongResult if is_syntactic => FaultKind::Syntax,
             Symptom::Rejects if !is_syntactic => FaultKind::Semantics,
             _ => symptom.kind(),
         };
@@ -88,7 +90,12 @@ impl<'a> Investigation<'a, '_> {
             .filter_map(|(own, _)| own.name(language))
             .collect();
         let mut suspects: Vec<&str> = Vec::new();
-        for fit in fits.iter().filter(|fit| fit.is_as_good_as(&fits[0])) {
+        for fit in fits
+            .iter()
+            .enumerate()
+            .filter(|(rank, fit)| fit.is_as_good_as(&fits[0]) || (*rank == 0 && likeness.is_some()))
+            .map(|(_, fit)| fit)
+        {
             // Of a mutant's many rules, those that this program uses come first.
             let mut subjects: Vec<&str> = fit.mutant.subjects.iter().map(String::as_str).collect();
             let is_unused = |name: &str| {
@@ -110,6 +117,24 @@ impl<'a> Investigation<'a, '_> {
         }
 
         let mut finding = explain::finding(&mut self.runner, witness, seen, kind, mutant);
+        if let Some(likeness) = likeness {
+            finding.explanation = format!(
+                "{} Here, though not everywhere, that fits this fault: {}",
+                finding.explanation, likeness.description
+            );
+        } else if let Some(plain) = witness
+            .run
+            .program
+            .as_ref()
+            .filter(|_| mutant.is_none() && own.contains(&Trait::UnusualLayout))
+        {
+            let plain = language.grammar().print(plain).unwrap_or_default();
+            finding.explanation = format!(
+                "{} It does not go wrong so when the same program is written plainly ({}).",
+                finding.explanation,
+                explain::code(&plain)
+            );
+        }
         for suspect in suspects {
             if finding.rules.len() < MOST_SUSPECTS
                 && !finding.rules.iter().any(|known| known == suspect)
@@ -135,29 +160,30 @@ impl<'a> Investigation<'a, '_> {
     fn seems_syntactic(
         &self,
         witness: &Sample,
-        seen: &Observation,
+        symptom: Symptom,
         spectrum: &[(Trait, f64)],
     ) -> bool {
+        let language = self.editor.language();
         let best = |is_rule| {
             spectrum
                 .iter()
                 .find(|(own, _)| own.is_rule() == is_rule)
                 .map_or(0.0, |(_, score)| *score)
         };
-        let may_be_rejection = match Symptom::of(witness, seen) {
+        let may_be_rejection = match symptom {
             Symptom::Accepts | Symptom::IllFormedTarget => return true,
             Symptom::Rejects if !self.examinee.comparison.is_plain => return true,
+            _ if !language.hints().tests_syntax => return false,
             Symptom::Crashes | Symptom::Hangs if self.examinee.is_compiler() => return true,
+            Symptom::Errs if language.errors_are_alike() => return 2.0 * best(false) > best(true),
             Symptom::Rejects | Symptom::Crashes | Symptom::Hangs => true,
-            Symptom::WrongResult => {
-                self.editor.language().errors_are_alike() && seen.outcome.status == Status::Error
-            }
+            Symptom::Errs | Symptom::WrongResult => false,
         };
         let is_of_the_text =
             spectrum.iter().any(|(own, _)| matches!(own, Trait::UnusualLayout | Trait::IllFormed));
         is_of_the_text
             || witness.run.rules.is_empty()
-            || (may_be_rejection && best(false) > best(true))
+            || best(false) > if may_be_rejection { best(true) } else { 2.0 * best(true) }
     }
 
     /// Adds the finding, unless it is a known fault again. Gives the fault's index.
@@ -168,17 +194,41 @@ impl<'a> Investigation<'a, '_> {
         witness: &Sample,
         is_modelled: bool,
     ) -> usize {
+        let language = self.editor.language();
+        let construct = |finding: &Finding| {
+            language.construct_of(language.rule_named(finding.rules.first()?).ok()?)
+        };
+        // The place in a target program differs from case to case, and the cause does not.
+        let words = |finding: &Finding| {
+            finding
+                .message
+                .as_deref()
+                .and_then(|message| {
+                    if symptom == Symptom::IllFormedTarget {
+                        message.splitn(4, ':').last()
+                    } else {
+                        Some(message)
+                    }
+                })
+                .map(str::to_owned)
+        };
         let is_same = |known: &Fault<'_>| {
             let are_ill_formed = known.finding.expected.status == Status::ParseError
                 && finding.expected.status == Status::ParseError;
-            let has_its_words = symptom == Symptom::Crashes
-                && !is_modelled
-                && finding.message.is_some()
-                && known.finding.message == finding.message;
+            let has_its_words = finding.message.is_some()
+                && symptom != Symptom::WrongResult
+                && words(&known.finding) == words(&finding);
+            let has_its_construct = known.mutants.is_empty()
+                && construct(&finding).is_some()
+                && construct(&known.finding) == construct(&finding);
             let has_its_suspect = known.finding.rules.first() == finding.rules.first()
                 && !(is_modelled && finding.kind == FaultKind::Syntax);
-            known.symptom == symptom
-                && (has_its_suspect || has_its_words || (are_ill_formed && !is_modelled))
+            let looks_alike = known.symptom == symptom
+                || (known.finding.kind, finding.kind)
+                    == (FaultKind::Semantics, FaultKind::Semantics);
+            looks_alike
+                && (has_its_suspect
+                    || (!is_modelled && (has_its_words || has_its_construct || are_ill_formed)))
         };
         let is_entangled = self.model.prediction(witness).is_some();
         let blames_again = |known: &Fault<'_>| {
@@ -220,7 +270,7 @@ impl<'a> Investigation<'a, '_> {
         relatives.iter().for_each(|relative| self.model.accept(relative));
         let Fault { finding, mutants, .. } = &mut self.faults[index];
         let names: Vec<&String> =
-            relatives.iter().flat_map(|relative| &relative.subjects).collect();
+            relatives.iter().filter_map(|relative| relative.subjects.first()).collect();
         finding.rules.truncate(mutant.subjects.len().min(MOST_SUSPECTS));
         finding.rules.extend(
             names.iter().take(MOST_SUSPECTS - finding.rules.len()).map(|name| name.to_string()),

@@ -103,7 +103,7 @@ fn first_wrong_line(expected: &Outcome, actual: &Outcome) -> Option<usize> {
 }
 
 /// Text as code in a sentence: short, on one line, and with no backtick of its own.
-fn code(text: &str) -> String {
+pub(super) fn code(text: &str) -> String {
     const LONGEST: usize = 70;
     let shown: String = text
         .chars()

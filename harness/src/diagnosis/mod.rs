@@ -49,6 +49,8 @@ enum Symptom {
     Rejects,
     Accepts,
     IllFormedTarget,
+    /// It gives the language's error, where the rules end normally.
+    Errs,
     WrongResult,
 }
 
@@ -60,6 +62,11 @@ impl Symptom {
             (Status::ParseError, _) => Symptom::Accepts,
             (_, Status::ParseError) if seen.compiled.is_some() => Symptom::IllFormedTarget,
             (_, Status::ParseError) => Symptom::Rejects,
+            (Status::Ok, Status::Error)
+                if seen.outcome.output.is_empty() && seen.outcome.finals.is_empty() =>
+            {
+                Symptom::Errs
+            }
             _ => Symptom::WrongResult,
         }
     }
@@ -83,7 +90,7 @@ const MOST_FINDINGS: usize = 20;
 /// How often the implementation is asked while one failure is shrunk.
 const MOST_SHRINK_RUNS: usize = 300;
 /// Shrinking stops waiting on hangs after this long in all.
-const PATIENCE: Duration = Duration::from_secs(5);
+const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(crate) fn diagnose<'a>(
     editor: &'a Editor<'a>,
@@ -178,13 +185,12 @@ impl<'a> Investigation<'a, '_> {
             ControlFlow::Continue(is_kept)
         };
         let witness = shrink(self.editor, &mut self.sampler, original.clone(), keeps);
-        // A hurried timeout proves nothing, and an answer that does not repeat must be said not to.
-        let is_known_to_hang = symptom == Symptom::Hangs
-            && (self.examinee.time_lost > give_up_at + PATIENCE || !self.examinee.has_answered());
-        if is_known_to_hang && !self.faults.is_empty() {
-            return;
-        }
-        let again = if is_known_to_hang { best.clone() } else { self.examinee.observe(&witness) };
+        // An answer that does not repeat must be said not to, and a hurried timeout proves nothing alone.
+        let again = match (symptom, self.examinee.has_hung) {
+            (Symptom::Hangs, true) if self.examinee.time_lost > give_up_at => best.clone(),
+            (Symptom::Hangs, true) => self.examinee.glance(&witness),
+            _ => self.examinee.observe(&witness),
+        };
         match (again.is_right, symptom) {
             (false, _) => self.blame(&witness, &again),
             (true, Symptom::Hangs)

@@ -34,6 +34,11 @@ impl Fit<'_> {
         self.contradicts * 25 <= self.explains && self.misses <= 3 * self.explains + 3
     }
 
+    /// It is right about the implementation more often than not.
+    pub fn is_plausible(&self) -> bool {
+        self.contradicts < MOST_CONTRADICTIONS && self.explains > self.contradicts + self.misses
+    }
+
     pub fn is_as_good_as(&self, other: &Fit<'_>) -> bool {
         self.is_convincing()
             && self.explains >= other.explains
@@ -43,7 +48,7 @@ impl Fit<'_> {
 
 /// Each mutant is tried on this many failed cases, and twice as many passed ones.
 const CASES_TRIED: usize = 200;
-const MOST_CONTRADICTIONS: usize = 8;
+const MOST_CONTRADICTIONS: usize = 24;
 
 fn predict(runner: &mut Runner<'_>, mutant: &Mutant, sample: &Sample) -> Outcome {
     if !mutant.may_differ(&sample.run.rules) {
@@ -135,7 +140,7 @@ impl<'a> Model<'a> {
         fits.sort_by_key(|fit| {
             (
                 !fit.is_convincing(),
-                if fit.is_convincing() { 0 } else { fit.contradicts },
+                !fit.is_plausible(),
                 Reverse(fit.explains),
                 fit.contradicts,
                 fit.mutant.rarity,
@@ -144,7 +149,7 @@ impl<'a> Model<'a> {
         fits
     }
 
-    /// The same slip in other error rules, where the implementation has it too.
+    /// The same slip in other error rules, or in other rules of the family, where the implementation has it too.
     pub fn relatives(
         &mut self,
         mutant: &Mutant,
@@ -156,6 +161,13 @@ impl<'a> Model<'a> {
             !mutant.rules.is_empty()
                 && mutant.rules.iter().all(|&rule| language.rules()[rule].is_error)
         };
+        let is_kin = |other: &Mutant| match (mutant.rules.first(), other.rules.first()) {
+            _ if is_of_errors(mutant) => is_of_errors(other) && other.rules.len() == 1,
+            (Some(&a), Some(&b)) => {
+                language.are_of_one_family(a, b) && mutant.rules.len() == other.rules.len()
+            }
+            _ => false,
+        };
         let is_new = |other: &Mutant| {
             other
                 .rules
@@ -163,11 +175,7 @@ impl<'a> Model<'a> {
                 .all(|rule| !self.accepted.iter().any(|known| known.rules.contains(rule)))
         };
         let is_alike = |other: &&Mutant| {
-            is_of_errors(mutant)
-                && is_of_errors(other)
-                && other.rules.len() == 1
-                && other.operator() == mutant.operator()
-                && is_new(other)
+            other.operator() == mutant.operator() && is_kin(other) && is_new(other)
         };
         let mut runner = Runner::new(language);
         let fits = self
@@ -175,7 +183,9 @@ impl<'a> Model<'a> {
             .iter()
             .filter(is_alike)
             .map(|other| self.fit(&mut runner, other, passed, failed));
-        fits.filter(|fit| fit.explains > 0 && fit.is_convincing()).map(|fit| fit.mutant).collect()
+        fits.filter(|fit| fit.explains > 0 && fit.is_convincing() && fit.is_plausible())
+            .map(|fit| fit.mutant)
+            .collect()
     }
 
     fn fit(

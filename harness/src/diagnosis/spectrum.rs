@@ -14,9 +14,18 @@ pub(super) enum Trait {
     Nested(Head, usize, Head),
     /// The second follows the first in a list.
     Followed(Head, Head),
+    /// A token of this class is long, or has a leading zero or a mark in it.
+    OddToken(usize, Oddity),
     /// The text is not as the printer writes it.
     UnusualLayout,
     IllFormed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Oddity {
+    LeadingZero,
+    Long,
+    Holds(char),
 }
 
 pub(super) type Traits = BTreeSet<Trait>;
@@ -52,7 +61,26 @@ pub(super) fn traits(language: &Language, sample: &Sample) -> Traits {
             _ => {}
         }
     }
-    if language.grammar().print(program).is_none_or(|plain| plain != sample.text) {
+    let grammar = language.grammar();
+    for token in grammar
+        .split(&sample.text)
+        .into_iter()
+        .map(|token| &sample.text[token])
+        .filter(|token| token.len() > 1 || *token == "_")
+    {
+        let marks =
+            token.trim_matches('"').chars().filter(char::is_ascii_punctuation).map(Oddity::Holds);
+        let oddities: Vec<_> = marks
+            .chain(token.starts_with('0').then_some(Oddity::LeadingZero))
+            .chain((token.len() > 9).then_some(Oddity::Long))
+            .collect();
+        let class = (0..grammar.tokens().len())
+            .find(|&class| !oddities.is_empty() && grammar.read_token(class, token).is_some());
+        traits.extend(
+            oddities.into_iter().filter_map(|oddity| Some(Trait::OddToken(class?, oddity))),
+        );
+    }
+    if grammar.print(program).is_none_or(|plain| plain != sample.text) {
         traits.insert(Trait::UnusualLayout);
     }
     traits
@@ -90,6 +118,7 @@ impl Trait {
             Trait::Construct(head) | Trait::Nested(head, ..) | Trait::Followed(head, _) => {
                 language.grammar().production(head)
             }
+            Trait::OddToken(class, _) => Some(&language.grammar().tokens()[class].name),
             Trait::UnusualLayout | Trait::IllFormed => None,
         }
     }

@@ -388,7 +388,8 @@ impl Definer<'_> {
             max_parentheses: given.max_parentheses.unwrap_or(usize::MAX),
             parentheses_percent: given.parentheses_percent.unwrap_or(100),
             max_bytes: given.max_bytes.unwrap_or(1_000),
-            near_misses: given.near_misses.unwrap_or(true),
+            near_misses: given.near_misses.or(given.tests_syntax).unwrap_or(true),
+            tests_syntax: given.tests_syntax.unwrap_or(true),
             avoid: self.triggers(&given.avoid),
         }
     }

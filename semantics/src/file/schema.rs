@@ -240,6 +240,7 @@ pub(crate) struct Generation {
     pub parentheses_percent: Option<usize>,
     pub max_bytes: Option<usize>,
     pub near_misses: Option<bool>,
+    pub tests_syntax: Option<bool>,
 }
 
 #[derive(Debug, Deserialize)]

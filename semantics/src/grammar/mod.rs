@@ -170,6 +170,11 @@ impl Grammar {
         self.ignore_case
     }
 
+    /// Whether some token class leaves out the keywords.
+    pub fn reserves_keywords(&self) -> bool {
+        self.tokens.iter().any(|token| token.reserved)
+    }
+
     /// Whether every two tokens need whitespace between them.
     pub fn requires_spaces(&self) -> bool {
         self.spaces_required

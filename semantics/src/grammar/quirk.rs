@@ -9,6 +9,7 @@ use crate::tree::Tree;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Quirk {
     RejectsBlankProgram,
+    RejectsOnlyBlanks,
     RejectsLeadingBlank,
     RejectsTrailingBlank,
     IgnoresRest,
@@ -94,6 +95,9 @@ impl Grammar {
         for &quirk in &self.quirks {
             let is_rejected = match quirk {
                 Quirk::RejectsBlankProgram => self.skip_blanks(text, 0) == text.len(),
+                Quirk::RejectsOnlyBlanks => {
+                    !text.is_empty() && self.skip_blanks(text, 0) == text.len()
+                }
                 Quirk::RejectsLeadingBlank => is_blank(text.as_bytes().first()),
                 Quirk::RejectsTrailingBlank => is_blank(text.as_bytes().last()),
                 Quirk::RejectsInside(outer, field, inner) => {

@@ -77,6 +77,8 @@ pub(crate) struct Heap {
     ceiling: usize,
     allocated: u64,
     kept_bytes: usize,
+    /// How often terms have moved.
+    pub collections: u64,
     pub free_names: FreeNames,
     pub limits: Limits,
 }
@@ -107,6 +109,7 @@ impl Heap {
             ceiling: 0,
             allocated: 0,
             kept_bytes: 0,
+            collections: 0,
             free_names: FreeNames::default(),
             limits: Limits::default(),
         }
@@ -329,6 +332,7 @@ impl Heap {
         self.spare = std::mem::replace(&mut self.cells, kept);
         self.free_names.clear();
 
+        self.collections += 1;
         self.kept_bytes = self.bytes();
         let live = self.kept_bytes + root_count * CELL_BYTES;
         if live > self.limits.memory {

@@ -109,7 +109,15 @@ fn replacements(language: &Language, expr: &Expr, variables: &Variables) -> Vec<
         Expr::Int(value) => {
             vec![("one-more", 3, Expr::Int(value + 1)), ("one-less", 3, Expr::Int(value - 1))]
         }
-        Expr::String(text) if !text.is_empty() => vec![("empty-text", 5, Expr::String("".into()))],
+        Expr::String(text) if !text.is_empty() => {
+            let name = variables
+                .iter()
+                .find(|(_, sort)| *sort == Type::NAME)
+                .map(|(name, _)| Expr::Var(name.clone()));
+            let named =
+                name.map(|name| ("prints-name", 2, Expr::Primitive(Primitive::Text, vec![name])));
+            named.into_iter().chain([("empty-text", 5, Expr::String("".into()))]).collect()
+        }
         Expr::Node(head @ (Head::TRUE | Head::FALSE), _) => {
             vec![("other-truth", 3, Expr::Node(Head::of_bool(*head == Head::FALSE), Vec::new()))]
         }

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::expressions::{Change, add_variables, changes, show};
+use super::shapes::name_wildcards;
 use super::{Edit, Mutant};
 use crate::core::{Clause, Expr, Premise, Primitive};
 use crate::file::schema::Integers;
@@ -75,14 +76,15 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
 }
 
 fn of_equation(language: &Language, clause: &Clause) -> Vec<Change> {
-    let mut variables = Vec::new();
+    let (mut variables, mut clause, mut wildcards) = (Vec::new(), clause.clone(), 0);
+    clause.inputs.iter_mut().for_each(|input| name_wildcards(input, &mut wildcards));
     clause
         .inputs
         .iter()
         .for_each(|input| add_variables(&language.signature, input, &Type::ANY, &mut variables));
     // An argument's sort is not declared, so only fields are known to be alike.
     variables.retain(|(_, sort)| *sort != Type::ANY);
-    let mut found = changes(language, clause, &variables, |_| true);
+    let mut found = changes(language, &clause, &variables, |_| true);
     for (index, premise) in clause.premises.iter().enumerate() {
         if let Premise::Test(test) = premise {
             let mut clause = clause.clone();

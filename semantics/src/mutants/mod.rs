@@ -17,6 +17,7 @@ use crate::file::schema::Integers;
 use crate::grammar::Grammar;
 use crate::language::Language;
 use crate::machine::Code;
+use crate::outcome::{Outcome, Status};
 use crate::signature::Head;
 
 /// One fault, or several at once.
@@ -36,6 +37,8 @@ pub struct Mutant {
     pub rarity: u8,
     /// It can differ only in a run that uses one of these rules.
     needs: Option<BitSet>,
+    /// It puts errors off, and they come to light where no rule or end can go on.
+    pub(crate) fails_when_stuck: bool,
     edits: Vec<Edit>,
     compiled: OnceLock<(Option<Grammar>, Option<Code>)>,
 }
@@ -74,6 +77,7 @@ impl Mutant {
             is_syntactic,
             rarity,
             needs: None,
+            fails_when_stuck: false,
             edits,
             compiled,
         }
@@ -97,6 +101,7 @@ impl Mutant {
         Mutant {
             subjects: parts.iter().flat_map(|part| part.subjects.clone()).collect(),
             rules: parts.iter().flat_map(|part| part.rules.clone()).collect(),
+            fails_when_stuck: parts.iter().any(|part| part.fails_when_stuck),
             needs: parts.iter().try_fold(BitSet::default(), |mut needs, part| {
                 needs.absorb(part.needs.as_ref()?);
                 Some(needs)
@@ -118,6 +123,14 @@ impl Mutant {
     /// Whether it can differ from the reference on a run that used these rules.
     pub fn may_differ(&self, used: &BitSet) -> bool {
         self.needs.as_ref().is_none_or(|needs| needs.meets(used))
+    }
+
+    pub(crate) fn report(&self, outcome: Outcome) -> Outcome {
+        if self.fails_when_stuck && outcome.status == Status::Stuck {
+            Outcome::new(Status::Error)
+        } else {
+            outcome
+        }
     }
 
     /// Its own grammar, if that differs, and its code. Both are made when first needed.
@@ -194,7 +207,9 @@ impl Language {
     pub fn mutants(&self) -> Vec<Mutant> {
         let mut mutants = rules::mutants(self);
         mutants.extend(functions::mutants(self));
-        mutants.extend(syntax::mutants(self));
+        if self.hints.tests_syntax {
+            mutants.extend(syntax::mutants(self));
+        }
         let mut uses: FxHashMap<String, usize> = FxHashMap::default();
         for mutant in &mut mutants {
             let count =

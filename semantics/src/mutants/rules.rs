@@ -11,6 +11,8 @@ use crate::core::{Clause, Expr};
 use crate::language::Language;
 use crate::signature::Head;
 
+const LAZY: &str = "lazy";
+
 pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
     // No case may depend on an open rule, so no fault in one could be exposed.
     let closed = (0..language.rules.len()).filter(|&id| !language.rules[id].is_open());
@@ -88,7 +90,7 @@ fn mutant(language: &Language, name: &str, who: &str, rewrites: &[(usize, &Rewri
     let Rewrite { operator, does, rarity, .. } = rewrites[0].1;
     let mutant =
         Mutant::new(format!("{name}/{operator}"), format!("{who} {does}."), *rarity, edits);
-    Mutant { needs: Some(needs), ..mutant }
+    Mutant { needs: Some(needs), fails_when_stuck: operator == LAZY, ..mutant }
         .blaming(language, rewrites.iter().map(|(id, _)| *id).collect())
 }
 
@@ -113,6 +115,19 @@ fn of_rule(subject: &Subject<'_>, siblings: &[&Subject<'_>], codes: &[i64]) -> V
     }
     if subject.is_error {
         found.extend(subject.error_faults(codes));
+        // With output, the order of effects would show that evaluation is lazy.
+        if let Some(clause) = opposite
+            .filter(|_| language.output.is_none())
+            .and_then(|success| subject.deferred(success))
+        {
+            found.push(rewrite(
+                LAZY,
+                0,
+                "is put off until the value is used, so it is lost when the value is overwritten"
+                    .to_owned(),
+                vec![clause],
+            ));
+        }
         let tests_value = subject
             .clause
             .inputs
@@ -126,6 +141,7 @@ fn of_rule(subject: &Subject<'_>, siblings: &[&Subject<'_>], codes: &[i64]) -> V
         }
     } else {
         found.extend(subject.state_faults());
+        found.extend(subject.loosened_checks(siblings));
     }
     found.extend(subject.depth_faults(fallback.as_ref()));
     found.extend(subject.dropped_premises());

@@ -32,7 +32,7 @@ pub(super) struct Subject<'a> {
     pub program: Option<usize>,
 }
 
-fn name_wildcards(pattern: &mut Expr, count: &mut usize) {
+pub(super) fn name_wildcards(pattern: &mut Expr, count: &mut usize) {
     if *pattern == Expr::Wildcard {
         *count += 1;
         *pattern = Expr::Var(format!("_{count}").into());
@@ -306,6 +306,53 @@ impl<'a> Subject<'a> {
 
     /// The rule's own conditions, with what `other` does as its result. What that lacks is 0 or empty.
     pub fn acting_as(&self, other: &Subject<'_>) -> Option<Clause> {
+        self.acting_with(other, &Expr::Int(0))
+    }
+
+    /// An error rule that gives, as `success` would give its result, a value that nothing can use or print.
+    pub fn deferred(&self, success: &Subject<'_>) -> Option<Clause> {
+        let poison = Expr::cons(Expr::NIL, Expr::NIL);
+        let mut clause = self.acting_with(success, &poison)?;
+        for index in self.stores() {
+            if let Expr::Node(Head::CONS, pair) = &mut clause.outputs[index] {
+                pair[0] = poison.clone();
+            }
+        }
+        self.stores()
+            .any(|index| clause.outputs[index].any(&mut |part| *part == poison))
+            .then_some(clause)
+    }
+
+    /// The rule with a test of a sort loosened to a larger sort that one of `siblings` tests for.
+    pub fn loosened_checks(&self, siblings: &[&Subject<'_>]) -> Vec<Rewrite> {
+        let sorts = &self.language.signature.sorts;
+        let tested = |premise: &Premise| {
+            if let Premise::Test(Expr::Is(sort, _)) = premise { Some(*sort) } else { None }
+        };
+        let loosened = |(index, premise): (usize, &Premise)| {
+            let own = &sorts[tested(premise)?];
+            let is_larger = |&other: &usize| {
+                sorts[other].heads != own.heads && !sorts[other].heads.clone().absorb(&own.heads)
+            };
+            let larger = siblings
+                .iter()
+                .flat_map(|sibling| &sibling.clause.premises)
+                .filter_map(tested)
+                .find(is_larger)?;
+            let mut clause = self.clause.clone();
+            if let Premise::Test(Expr::Is(sort, _)) = &mut clause.premises[index] {
+                *sort = larger;
+            }
+            let does = format!(
+                "goes on with any {} where it needs one of sort {}: the check comes late or never",
+                sorts[larger].name, own.name
+            );
+            Some(Rewrite { is_wider: true, ..rewrite("late-check", 0, does, vec![clause]) })
+        };
+        self.clause.premises.iter().enumerate().filter_map(loosened).collect()
+    }
+
+    fn acting_with(&self, other: &Subject<'_>, filler: &Expr) -> Option<Clause> {
         let mut outputs = other.clause.outputs.clone();
         for name in other
             .clause
@@ -321,7 +368,7 @@ impl<'a> Subject<'a> {
             let value = match place.map(|place| self.clause.inputs[place].spine().1) {
                 Some(rest) => rest.clone(),
                 None if is_list => Expr::NIL,
-                None => Expr::Int(0),
+                None => filler.clone(),
             };
             outputs.iter_mut().for_each(|output| output.replace(&own, &value));
         }

@@ -115,6 +115,13 @@ impl Collector<'_> {
         if grammar.parse("").is_ok() {
             self.quirk(
                 program,
+                "rejects-only-blanks",
+                0,
+                "A program of nothing but whitespace is rejected.",
+                Quirk::RejectsOnlyBlanks,
+            );
+            self.quirk(
+                program,
                 "rejects-blank",
                 0,
                 "A program that is empty or blank is rejected.",

@@ -141,6 +141,14 @@ impl<'a> Typesetter<'a> {
         self.language.signature.constructor(*head).joiner.as_deref()
     }
 
+    fn has_bare_commands(&self) -> bool {
+        self.language
+            .signature
+            .constructors
+            .iter()
+            .any(|constructor| constructor.joiner.as_deref() == Some(""))
+    }
+
     /// The program that remains: commands side by side, as handouts have them.
     fn code(&mut self, program: &Expr) {
         match program {
@@ -152,6 +160,11 @@ impl<'a> Typesetter<'a> {
                 if pair[1] != Expr::NIL {
                     self.code(&pair[1]);
                 }
+            }
+            Expr::Node(Head::CONS, pair)
+                if matches!(pair[0], Expr::Var(_)) && self.has_bare_commands() =>
+            {
+                self.expr(&pair[0]).code(&pair[1]);
             }
             _ => self.term(program, ANYWHERE),
         }
@@ -234,7 +247,11 @@ impl<'a> Typesetter<'a> {
         }
         let is_loose = match within {
             Within::Syntax(level) => constructor.level < level,
-            Within::Notation(level) => constructor.level < ATOM && level > 0,
+            Within::Notation(level) => {
+                level > 0
+                    && (constructor.level < ATOM
+                        || (fields.len() > 2 && constructor.joiner.is_some()))
+            }
         };
         self.parenthesized(is_loose, |inside| {
             for (gap, part) in &constructor.parts {
