@@ -10,6 +10,10 @@ use clap::{Parser, Subcommand};
 
 use crate::commands::*;
 
+/// Generation makes and drops many small trees, which the system's allocator is slow at.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// Turns a language's inference rules into an interpreter, a program generator, and a tester
 /// that names the rule an implementation gets wrong.
 #[derive(Parser)]

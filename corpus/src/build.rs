@@ -58,8 +58,13 @@ pub struct Built {
     pub crowded_out: usize,
 }
 
-const POOL: usize = 6_000;
-const BRED: usize = 4_000;
+impl BuildOptions {
+    /// How many programs are generated to try mutants on.
+    pub const POOL: usize = 4_000;
+    /// How many more are bred for each mutant that those do not kill.
+    pub const BRED: usize = 2_000;
+}
+
 /// Longer programs are not easy to read.
 const LONGEST_FILLER: usize = 45;
 const MOST_RULES_TESTED: usize = 3;
@@ -202,8 +207,9 @@ fn add_candidates(
     samples: &mut Vec<Sample>,
 ) -> std::ops::Range<usize> {
     let (language, mut sampler) = (editor.language(), editor.sampler());
-    let pool = editor.generate(options.seed, POOL * options.effort);
-    let effort = Effort { scanned: pool.len(), bred: BRED * options.effort, shrinks: true };
+    let pool = editor.generate(options.seed, BuildOptions::POOL * options.effort);
+    let effort =
+        Effort { scanned: pool.len(), bred: BuildOptions::BRED * options.effort, shrinks: true };
     let killers: Vec<Sample> =
         hunt(editor, &mutants.iter().collect::<Vec<_>>(), &pool, options.seed, effort)
             .into_iter()
@@ -247,7 +253,7 @@ fn add_candidates(
             .is_some_and(|plain| plain == sample.text);
         is_plain && language.grammar().split(&sample.text).len() <= LONGEST_FILLER
     };
-    add(samples, pool.into_iter().take(POOL).filter(is_readable).collect());
+    add(samples, pool.into_iter().take(BuildOptions::POOL).filter(is_readable).collect());
     first_example..first_killer
 }
 

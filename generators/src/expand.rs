@@ -428,7 +428,15 @@ impl<'a> Expansion<'a> {
                 } else {
                     1 + self.random.below(2)
                 };
-                (0..count).try_for_each(|_| self.elements(part, site, elements))
+                (0..count).try_for_each(|_| {
+                    // Or the first statement would use up all the fuel, and the rest be trivial.
+                    self.fuel = if site.depth <= 1 {
+                        self.fuel.max(2 * self.deepest as isize)
+                    } else {
+                        self.fuel
+                    };
+                    self.elements(part, site, elements)
+                })
             }
             other => match self.shape(other, site)? {
                 Tree::List(trees) => {

@@ -13,6 +13,7 @@ use crate::random::Random;
 use crate::sample::Sampler;
 use crate::shrink::smaller;
 use crate::source::{Goal, Source};
+use crate::stream::aim_at;
 
 /// A mistake in a definition.
 #[derive(Clone, Debug, Serialize)]
@@ -118,10 +119,12 @@ pub fn lint(language: &Language, seed: u64) -> Vec<LintFinding> {
         }
         findings.extend(examiner.report(symptom, programs));
     }
-    for rule in (0..language.rules().len()).filter(|&rule| !reported.contains(rule)) {
+    for rule in (0..language.rules().len())
+        .filter(|&rule| !reported.contains(rule) && aim_at(&editor, rule, seed, 1).is_err())
+    {
         let name = &language.rules()[rule].name;
         let diagnostic = Diagnostic {
-            message: format!("none of {PROGRAMS} generated programs reaches `{name}`"),
+            message: format!("no generated program reaches `{name}`"),
             place: language.place_of_rule(rule),
         };
         findings.push(LintFinding {

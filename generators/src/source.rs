@@ -130,7 +130,8 @@ impl<'a> Source<'a> {
         if !run.is_defined() || !self.editor.scope().holds(&run) {
             return None;
         }
-        for parent in program.descendants() {
+        // Deep programs are taken whether or not they are new, so their syntax is not worth noting.
+        for parent in program.descendants().take_while(|_| run.steps < DEEP_STEPS) {
             let siblings = parent.children().iter().map(Tree::head).enumerate();
             let is_list = matches!(parent, Tree::List(_));
             self.features.seen.extend(siblings.map(|(index, child)| {

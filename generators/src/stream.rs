@@ -63,7 +63,7 @@ fn chunk(editor: &Editor<'_>, seed: u64, index: usize, count: usize) -> Vec<Samp
             9 | 19 if !fixed.is_empty() => fixed.pop(),
             24 if language.hints().near_misses => stream.near_miss(&samples),
             slot if slot % 5 % 2 == 0 => stream.next(Goal::Depth, 10),
-            _ if hunts_rules => stream.next(Goal::NewRule, 40),
+            _ if hunts_rules => stream.next(Goal::NewRule, 40 + turn / 5),
             _ => stream.next(Goal::Novelty, 2),
         };
         samples.extend(sample.or_else(|| stream.next(Goal::Depth, 10)));

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use rulebench_generators::{Editor, Sample};
-use rulebench_semantics::{BitSet, Status};
+use rulebench_generators::{Editor, Sample, kills};
+use rulebench_semantics::{BitSet, Mutant, Runner, Status};
 
 use crate::diagnosis::{Trial, diagnose};
 use crate::examinee::Examinee;
 use crate::implementation::Implementation;
-use crate::report::{Report, Verdict};
+use crate::report::{Finding, Report, Verdict};
 use crate::suite::Suite;
 
 /// How to treat an implementation.
@@ -72,15 +72,9 @@ impl Checker<'_> {
         let Settings { is_compiler, compares_steps, timeout, most_examined } = self.settings;
         let mut examinee = Examinee::new(language, implementation, is_compiler, timeout)
             .comparing_steps(compares_steps);
-        let trials = self.run(&mut examinee, progress);
-        let mut notes = self.suite.notes.clone();
-        if trials.len() < self.suite.samples.len() {
-            let left = self.suite.samples.len() - trials.len();
-            notes.push(format!(
-                "{left} cases were not run, because the implementation kept hanging or dying on cases like them."
-            ));
-        }
-        let diagnosis = diagnose(
+        let (mut trials, skipped) =
+            self.run(self.suite.samples.iter().collect(), &mut examinee, progress);
+        let mut diagnosis = diagnose(
             self.editor,
             &self.suite.mutants,
             &mut examinee,
@@ -88,6 +82,25 @@ impl Checker<'_> {
             most_examined,
             progress,
         );
+        let safe = self.free_of_known_hangs(skipped, &diagnosis.findings);
+        if !safe.is_empty() {
+            trials.extend(self.run(safe, &mut examinee, progress).0);
+            diagnosis = diagnose(
+                self.editor,
+                &self.suite.mutants,
+                &mut examinee,
+                &trials,
+                most_examined,
+                progress,
+            );
+        }
+        let mut notes = self.suite.notes.clone();
+        if trials.len() < self.suite.samples.len() {
+            let left = self.suite.samples.len() - trials.len();
+            notes.push(format!(
+                "{left} cases were not run, because the implementation kept hanging or dying on cases like them."
+            ));
+        }
         notes.extend(diagnosis.notes);
         let mut used = BitSet::default();
         trials.iter().for_each(|trial| _ = used.absorb(&trial.sample.run.rules));
@@ -104,19 +117,40 @@ impl Checker<'_> {
         }
     }
 
-    /// The shortest first. A hurried timeout counts only once some case has surely hung.
+    /// The skipped cases that the faults found so far leave alone.
+    fn free_of_known_hangs<'s>(
+        &self,
+        skipped: Vec<&'s Sample>,
+        findings: &[Finding],
+    ) -> Vec<&'s Sample> {
+        let is_found = |mutant: &&Mutant| {
+            findings.iter().any(|finding| finding.mutant.as_ref() == Some(&mutant.name))
+        };
+        let (known, mut runner) = (
+            Mutant::combine(self.suite.mutants.iter().filter(is_found)),
+            Runner::new(self.editor.language()),
+        );
+        skipped
+            .into_iter()
+            .filter(|sample| !known.name.is_empty() && !kills(&mut runner, &known, sample))
+            .collect()
+    }
+
+    /// Runs the shortest first, and also gives the cases that were skipped as likely to hang.
+    /// A hurried timeout counts only once some case has surely hung.
     fn run<'s>(
-        &'s self,
+        &self,
+        mut samples: Vec<&'s Sample>,
         examinee: &mut Examinee<'_>,
         progress: &mut dyn FnMut(Progress),
-    ) -> Vec<Trial<'s>> {
-        let mut samples: Vec<&Sample> = self.suite.samples.iter().collect();
+    ) -> (Vec<Trial<'s>>, Vec<&'s Sample>) {
         samples.sort_by_key(|sample| (!sample.is_closed(), sample.text.len()));
         let (mut trials, mut hung): (Vec<Trial<'_>>, Vec<&Sample>) = (Vec::new(), Vec::new());
-        let mut avoided = BitSet::default();
+        let (mut avoided, mut skipped) = (BitSet::default(), Vec::new());
         for (index, sample) in samples.into_iter().enumerate() {
             progress(Progress::Ran(index));
             if sample.run.rules.meets(&avoided) {
+                skipped.push(sample);
                 continue;
             }
             let lost = examinee.time_lost;
@@ -142,7 +176,7 @@ impl Checker<'_> {
                 break;
             }
         }
-        trials
+        (trials, skipped)
     }
 }
 

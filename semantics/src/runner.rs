@@ -7,7 +7,7 @@ use crate::features::Features;
 use crate::grammar::{Parsed, SyntaxError};
 use crate::language::Language;
 use crate::limits::{Exhausted, Limits};
-use crate::machine::{Audit, Code, Heap, Machine, Observer, Stop, Term};
+use crate::machine::{Audit, Code, Heap, Machine, Observer, Stop, Term, probe_memory};
 use crate::mutants::Mutant;
 use crate::outcome::{Outcome, Status};
 use crate::signature::Head;
@@ -286,6 +286,14 @@ impl<'a> Runner<'a> {
             Ok(None) | Err(Exhausted::Memory) => Term::NIL,
             _ => self.output_term(code),
         };
+        let heap = &self.machine.heap;
+        let output_bytes: usize = heap
+            .elements(printed)
+            .map(|line| 64 + heap.text(line).map_or(0, |text| text.len()))
+            .sum();
+        if output_bytes > heap.limits.memory || probe_memory(3 * output_bytes).is_err() {
+            return (Outcome::new(Status::Limit), Some(Exhausted::Memory));
+        }
         let mut outcome = Outcome::new(Status::Stuck);
         outcome.output = self.machine.heap.elements(printed).map(|line| self.spell(line)).collect();
         outcome.output.reverse();

@@ -151,7 +151,20 @@ impl<'a> Investigation<'a, '_> {
                     own.is_rule() != is_syntactic
                         || matches!(own, Trait::UnusualLayout | Trait::IllFormed)
                 };
-                self.faults[index].signs.push(own.iter().copied().filter(is_telling).collect());
+                // A trait that nearly always fails is a sign by itself.
+                let always_fails = |own: &Trait| {
+                    let count = |all: &[(&Trial<'_>, Traits)]| {
+                        all.iter().filter(|(_, traits)| traits.contains(own)).count()
+                    };
+                    count(&self.open) > 20 * count(&self.passed) + 5
+                };
+                let top =
+                    spectrum.iter().map(|(own, _)| *own).find(is_telling).filter(always_fails);
+                let sign = top.map_or_else(
+                    || own.iter().copied().filter(is_telling).collect(),
+                    |top| Traits::from([top]),
+                );
+                self.faults[index].signs.push(sign);
             }
         }
     }

@@ -125,7 +125,10 @@ fn an_answer_can_have_final_values() {
     let mut submission = build(&adapter.unwrap(), &[("a.ml", "let run text = (text, 3)")]);
     let outcome = ask(&mut submission, "a\nb").outcome;
     assert_eq!(outcome.status, Status::Error);
-    assert_eq!(outcome.plain_lines(), ["a", "b", "code: 3"]);
+    assert_eq!(
+        outcome.plain_text().lines().map(str::to_owned).collect::<Vec<_>>(),
+        ["a", "b", "code: 3"]
+    );
 }
 
 #[test]

@@ -132,9 +132,9 @@ fn parse(text: &str) -> Result<schema::Language, Problem> {
     };
     let parsed = options.from_str::<schema::Language>(text);
     // A later format may have fields that this one lacks, so its number is the better message.
-    let declared = text.lines().find_map(|line| {
-        line.trim().strip_prefix("format:")?.trim_end_matches(',').trim().parse().ok()
-    });
+    let declared = text
+        .split_once("format:")
+        .and_then(|(_, rest)| rest.split([',', ')']).next()?.trim().parse().ok());
     let format_at = at(text.find("format:").unwrap_or(0));
     if let Some(format) =
         parsed.as_ref().map_or(declared, |file| file.format).filter(|&format| format != FORMAT)

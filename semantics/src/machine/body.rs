@@ -278,6 +278,9 @@ impl Compiler<'_> {
                     (Primitive::Add, [a, b, _]) => Instruction::Add { to, a, b, fail },
                     (Primitive::Subtract, [a, b, _]) => Instruction::Subtract { to, a, b, fail },
                     (Primitive::Fetch, [map, key, _]) => Instruction::Fetch { to, map, key, fail },
+                    (Primitive::Append, [front, back, _]) => {
+                        Instruction::Append { to, front, back, fail }
+                    }
                     (&primitive, operands) => Instruction::Apply { to, primitive, operands, fail },
                 }
             }

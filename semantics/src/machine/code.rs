@@ -100,6 +100,12 @@ pub(super) enum Instruction {
         key: Register,
         fail: Target,
     },
+    Append {
+        to: Register,
+        front: Register,
+        back: Register,
+        fail: Target,
+    },
     Apply {
         to: Register,
         primitive: Primitive,
@@ -221,6 +227,7 @@ impl Instruction {
             | Add { fail, .. }
             | Subtract { fail, .. }
             | Fetch { fail, .. }
+            | Append { fail, .. }
             | Apply { fail, .. }
             | Jump(fail)
             | TailCall { entry: fail, .. } => *fail = place(*fail),

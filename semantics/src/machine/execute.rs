@@ -2,7 +2,7 @@
 
 use super::code::{Code, Exit, Instruction, REGISTERS, Register, Target};
 use super::heap::Heap;
-use super::primitives::is_map;
+use super::primitives::{is_list, is_map};
 use super::term::Term;
 use super::{Machine, Observer};
 use crate::core::Primitive;
@@ -195,6 +195,11 @@ impl Machine<'_> {
                         Some(key) if is_map(map) => window.set(to, heap.fetch(map, key)),
                         _ => next = fail as usize,
                     }
+                }
+                Instruction::Append { to, front, back, fail } => {
+                    let (front, back) = (window.get(front), window.get(back));
+                    require!(is_list(front) && is_list(back), fail);
+                    window.set(to, heap.append(front, back)?);
                 }
                 Instruction::Apply { to, primitive, operands, fail } => {
                     let operands = operands.map(|operand| window.get(operand));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 use rustc_hash::FxHashMap;
 
-use super::substitution::FreeNames;
+use super::free_names::FreeNames;
 use super::term::Term;
 use crate::limits::{Exhausted, Limits};
 use crate::signature::Head;
@@ -158,6 +158,19 @@ impl Heap {
         }
     }
 
+    /// A new term like this one. Its fields may be set until anything else points at it.
+    #[inline]
+    pub fn duplicate(&mut self, term: Term) -> Term {
+        let copy = term.at(self.cells.len());
+        (0..term.arity()).for_each(|field| self.cells.push(self.cells[term.index() + field]));
+        copy
+    }
+
+    #[inline]
+    pub fn set_field(&mut self, term: Term, field: usize, value: Term) {
+        self.cells[term.index() + field] = value;
+    }
+
     /// The first `N` fields of a term that is known to have them.
     #[inline]
     pub fn first_fields<const N: usize>(&self, term: Term) -> [Term; N] {
@@ -238,10 +251,9 @@ impl Heap {
         if self.bytes() > self.limits.memory * 2 {
             return Err(Exhausted::Memory);
         }
-        // An `Arc` cannot fail gently, so each further stretch of memory is tried for beforehand.
         const STRETCH: usize = 16 << 20;
         if self.blob_bytes / STRETCH > (self.blob_bytes - blob.bytes()) / STRETCH {
-            Vec::<u8>::new().try_reserve_exact(4 * STRETCH).map_err(|_| Exhausted::Memory)?;
+            probe_memory(4 * STRETCH)?;
         }
         self.blobs.try_reserve(1).map_err(|_| Exhausted::Memory)?;
         self.blobs.push(blob);
@@ -307,6 +319,7 @@ impl Heap {
         let mut kept = std::mem::take(&mut self.spare);
         kept.clear();
         kept.try_reserve_exact(self.cells.len()).map_err(|_| Exhausted::Memory)?;
+        probe_memory(self.blobs.len() * 128)?;
         let mut copier = Copier {
             old: &mut self.cells,
             kept,
@@ -344,6 +357,15 @@ impl Heap {
         self.ceiling = self.threshold;
         Ok(())
     }
+}
+
+/// An `Arc` or a `String` cannot fail gently, so room for many of them is asked for beforehand.
+pub(crate) fn probe_memory(bytes: usize) -> Result<(), Exhausted> {
+    const SURELY_THERE: usize = 1 << 20;
+    let mut room = Vec::<u8>::new();
+    let is_there = bytes < SURELY_THERE || room.try_reserve_exact(bytes).is_ok();
+    std::hint::black_box(&room);
+    if is_there { Ok(()) } else { Err(Exhausted::Memory) }
 }
 
 struct Copier<'a> {

@@ -62,8 +62,13 @@ impl Heap {
     pub fn compare_integers(&self, a: Term, b: Term) -> Option<Ordering> {
         match (a.as_small(), b.as_small()) {
             (Some(a), Some(b)) => Some(a.cmp(&b)),
-            _ => Some(self.exact(a)?.cmp(&self.exact(b)?)),
+            _ => self.compare_exactly(a, b),
         }
+    }
+
+    #[cold]
+    fn compare_exactly(&self, a: Term, b: Term) -> Option<Ordering> {
+        Some(self.exact(a)?.cmp(&self.exact(b)?))
     }
 
     /// Gives nothing for an operand that is no integer, and for division by zero.

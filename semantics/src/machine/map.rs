@@ -12,6 +12,7 @@ fn bits(key: Term) -> u64 {
 
 impl Heap {
     /// A string is a key as the name with its spelling. Compound terms are no keys.
+    #[inline]
     pub fn key(&mut self, term: Term) -> Option<Term> {
         if term.is_unique() {
             return Some(term);

@@ -10,6 +10,7 @@ mod compile;
 pub(crate) mod congruence;
 mod convert;
 mod execute;
+mod free_names;
 mod heap;
 mod integers;
 mod map;
@@ -21,7 +22,7 @@ mod term;
 pub use audit::{Audit, Overlap};
 pub(crate) use code::Code;
 pub use convert::ELISION;
-pub(crate) use heap::{Constants, Heap};
+pub(crate) use heap::{Constants, Heap, probe_memory};
 pub(crate) use term::Term;
 
 use self::code::{Exit, REGISTERS, Target};
@@ -184,11 +185,8 @@ impl<'a> Machine<'a> {
                     if self.frames.len() > self.settled {
                         self.restore(code, frame);
                         entry = site.fail;
-                    } else {
-                        let Some(whole) = self.plug(code, frame, &self.read(0))? else {
-                            return Ok(Stop::Broken(site.rule as usize));
-                        };
-                        self.set_part(code, &whole);
+                    } else if !self.plug_in_place(code, frame)? {
+                        return Ok(Stop::Broken(site.rule as usize));
                     }
                     self.pop(code);
                     continue;
@@ -239,10 +237,9 @@ impl<'a> Machine<'a> {
         }
         self.heap.make_room()?;
         self.frames.push(Frame { site, saved_at: self.saved.len() as u32 });
-        self.registers[..live].iter().for_each(|&term| self.saved.push(term));
+        self.saved.extend_from_slice(&self.registers[..live]);
         self.unresumable += usize::from(!code.sites[site as usize].resumable);
-        (0..code.components)
-            .for_each(|component| self.registers[component] = self.registers[live + component]);
+        self.shift(code, live, 0);
         Ok(())
     }
 
@@ -276,6 +273,30 @@ impl<'a> Machine<'a> {
         Ok(self.call(code, code.sites[frame.site as usize].plug)?.map(|(_, whole)| whole))
     }
 
+    /// As `plug`, from the registers to the registers. Says whether the result is defined.
+    #[inline]
+    fn plug_in_place(&mut self, code: &Code, frame: Frame) -> Result<bool, Exhausted> {
+        self.heap.make_room()?;
+        let site = &code.sites[frame.site as usize];
+        self.shift(code, 0, site.live.into());
+        self.restore(code, frame);
+        let Exit::Yield { first, .. } = self.execute(code, site.plug, &mut ())? else {
+            return Ok(false);
+        };
+        self.shift(code, first.into(), 0);
+        Ok(true)
+    }
+
+    /// Copies a configuration to other registers. Two components are the usual case with frames.
+    #[inline(always)]
+    fn shift(&mut self, code: &Code, from: usize, to: usize) {
+        if code.components == 2 {
+            self.registers.copy_within(from..from + 2, to);
+        } else {
+            self.registers.copy_within(from..from + code.components, to);
+        }
+    }
+
     #[inline]
     fn is_notable(code: &Code, result: &[Term]) -> bool {
         code.notable.as_ref().is_none_or(|sets| {
@@ -305,9 +326,7 @@ impl<'a> Machine<'a> {
             }
             self.left.iter().for_each(|&rule| observer.enclosing(rule));
         } else {
-            (0..count).for_each(|component| {
-                self.registers[component] = self.registers[first + component]
-            });
+            self.shift(code, first, 0);
         }
         for frame in &self.frames[self.settled..] {
             observer.enclosing(code.sites[frame.site as usize].rule as usize);
@@ -370,10 +389,7 @@ impl<'a> Machine<'a> {
     }
 }
 
-/// For a few words, a loop is faster than a call of `memcpy`.
 #[inline]
 fn copy(to: &mut [Term], from: &[Term]) {
-    for (index, &term) in from.iter().enumerate() {
-        to[index] = term;
-    }
+    to[..from.len()].copy_from_slice(from);
 }

@@ -14,7 +14,7 @@ use crate::signature::{Head, Signature};
 /// `None` is an operand outside the function's domain.
 pub(super) type Computed = Result<Option<Term>, Exhausted>;
 
-fn is_list(term: Term) -> bool {
+pub(super) fn is_list(term: Term) -> bool {
     term.is(Head::CONS) || term == Term::NIL
 }
 
@@ -37,7 +37,6 @@ impl Heap {
                 return self.arithmetic(primitive, a, b, integers);
             }
             Negate => return self.arithmetic(Subtract, Term::small(0), a, integers),
-            Append if is_list(a) && is_list(b) => self.append(a, b)?,
             Reverse | Sort if is_list(a) => {
                 let mut elements: Vec<_> = self.elements(a).collect();
                 if primitive == Sort {
@@ -55,7 +54,6 @@ impl Heap {
             Join if is_list(a) => return self.join(a, b),
             Text if a.is(Head::STRING) => a,
             Text => return self.spelling(a, signature).map(|text| self.string(text)).transpose(),
-            Fetch if is_map(a) => return Ok(self.key(b).map(|key| self.fetch(a, key))),
             Update if is_map(a) => return Ok(self.key(b).map(|key| self.update(a, key, c))),
             Entries if is_map(a) => {
                 let entries =

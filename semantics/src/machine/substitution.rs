@@ -1,90 +1,13 @@
 //! Capture-avoiding substitution that skips every term in which the name is not free.
 
+use super::free_names::Set;
 use super::heap::Heap;
 use super::term::Term;
-use crate::limits::{Exhausted, FIELDS, deeper};
+use crate::limits::{Exhausted, deeper};
 use crate::signature::{Binder, Head, Signature};
 
-/// Each term's free names, worked out when first asked for and kept until terms move.
-#[derive(Default)]
-pub(crate) struct FreeNames {
-    by_cell: Vec<Set>,
-    pool: Vec<u32>,
-    scratch: Vec<u32>,
-}
-
-/// Where in the pool a set's length and then its sorted names are, or one of three marks.
-type Set = u32;
-const UNKNOWN: Set = 0;
-const CLOSED: Set = 1;
-/// Too many to list: any name may be free.
-const MANY: Set = 2;
-const FIRST_LISTED: Set = 3;
-const MOST_LISTED: usize = 64;
 /// Recursion takes memory too.
 const DEEPEST: usize = 1 << 20;
-
-impl FreeNames {
-    pub fn clear(&mut self) {
-        self.by_cell.clear();
-        self.pool.clear();
-    }
-
-    #[inline]
-    fn names(&self, set: Set) -> &[u32] {
-        let Some(at) = set.checked_sub(FIRST_LISTED) else { return &[] };
-        &self.pool[at as usize + 1..][..self.pool[at as usize] as usize]
-    }
-
-    #[inline]
-    fn may_hold(&self, set: Set, name: Term) -> bool {
-        set == MANY || self.names(set).contains(&(name.index() as u32))
-    }
-
-    fn store(&mut self, names: impl FnOnce(&Self, &mut Vec<u32>)) -> Set {
-        let mut scratch = std::mem::take(&mut self.scratch);
-        scratch.clear();
-        names(self, &mut scratch);
-        let set = match scratch.len() {
-            0 => CLOSED,
-            length if length > MOST_LISTED => MANY,
-            length => {
-                self.pool.push(length as u32);
-                self.pool.extend(&scratch);
-                (self.pool.len() - length - 1) as Set + FIRST_LISTED
-            }
-        };
-        self.scratch = scratch;
-        set
-    }
-
-    fn union(&mut self, a: Set, b: Set) -> Set {
-        let covers = |a, b| {
-            a == MANY
-                || (b != MANY && self.names(b).iter().all(|name| self.names(a).contains(name)))
-        };
-        if covers(a, b) {
-            a
-        } else if covers(b, a) {
-            b
-        } else {
-            self.store(|sets, names| {
-                names.extend(sets.names(a).iter().chain(sets.names(b)));
-                names.sort_unstable();
-                names.dedup();
-            })
-        }
-    }
-
-    fn without(&mut self, set: Set, name: Term) -> Set {
-        if set == MANY || !self.may_hold(set, name) {
-            return set;
-        }
-        self.store(|sets, names| {
-            names.extend(sets.names(set).iter().filter(|&&other| other != name.index() as u32))
-        })
-    }
-}
 
 impl Heap {
     pub fn substitute(
@@ -127,38 +50,33 @@ impl Substitution<'_> {
     #[inline]
     fn free(&mut self, term: Term, depth: usize) -> Result<Set, Exhausted> {
         if term.arity() == 0 {
-            return Ok(CLOSED);
+            return Ok(Set::CLOSED);
         }
-        match self.heap.free_names.by_cell.get(term.index()) {
-            None | Some(&UNKNOWN) => nested(depth, || self.find_free(term, depth)),
-            Some(&set) => Ok(set),
-        }
+        self.heap
+            .free_names
+            .of(term)
+            .map_or_else(|| nested(depth, || self.find_free(term, depth)), Ok)
     }
 
     fn find_free(&mut self, term: Term, depth: usize) -> Result<Set, Exhausted> {
-        let mut set = CLOSED;
+        let mut set = Set::CLOSED;
         if term.is(self.variable) {
             let [name] = self.heap.first_fields(term);
-            set = self.heap.free_names.store(|_, names| names.push(name.index() as u32));
+            set = self.heap.free_names.only(name);
         }
         let binder = &self.signature.constructor(term.head()).binder;
         for index in 0..term.arity() {
             let mut inner = self.free(self.heap.fields(term)[index], depth + 1)?;
             if let Some(binder) = binder.as_ref().filter(|binder| binder.scope.contains(&index)) {
                 loop {
-                    let is_listed =
-                        |&name: &Term| inner != MANY && self.heap.free_names.may_hold(inner, name);
+                    let is_listed = |&name: &Term| self.heap.free_names.lists(inner, name);
                     let Some(name) = self.bound_names(binder, term).find(is_listed) else { break };
                     inner = self.heap.free_names.without(inner, name);
                 }
             }
             set = self.heap.free_names.union(set, inner);
         }
-        let by_cell = &mut self.heap.free_names.by_cell;
-        if by_cell.len() <= term.index() {
-            by_cell.resize(term.index() + 256, UNKNOWN);
-        }
-        by_cell[term.index()] = set;
+        self.heap.free_names.note(term, set);
         Ok(set)
     }
 
@@ -167,7 +85,7 @@ impl Substitution<'_> {
         Ok(self.heap.free_names.may_hold(set, name))
     }
 
-    #[inline]
+    #[inline(always)]
     fn replace(
         &mut self,
         term: Term,
@@ -176,40 +94,43 @@ impl Substitution<'_> {
         depth: usize,
     ) -> Result<Term, Exhausted> {
         if term.is(self.variable) {
-            Ok(if self.heap.first_fields(term) == [name] { value } else { term })
-        } else if self.may_be_free(name, term, depth)? {
-            nested(depth, || self.replace_inside(term, name, value, depth))
-        } else {
-            Ok(term)
+            return Ok(if self.heap.first_fields(term) == [name] { value } else { term });
         }
+        let free = self.free(term, depth)?;
+        if !self.heap.free_names.may_hold(free, name) {
+            return Ok(term);
+        }
+        nested(depth, || self.replace_inside(term, free, name, value, depth))
     }
 
     fn replace_inside(
         &mut self,
         mut term: Term,
+        free: Set,
         name: Term,
         value: Term,
         depth: usize,
     ) -> Result<Term, Exhausted> {
         self.heap.make_room()?;
+        let is_closed = self.free(value, depth)? == Set::CLOSED;
         let mut shadowed: &[usize] = &[];
         if let Some(binder) = &self.signature.constructor(term.head()).binder {
             if self.bound_names(binder, term).any(|bound| bound == name) {
                 shadowed = &binder.scope;
-            } else if self.free(value, depth)? != CLOSED {
+            } else if !is_closed {
                 term = self.avoid_capture(binder, term, value, depth)?;
             }
         }
-        let mut fields = [Term::NIL; FIELDS];
-        for (index, slot) in fields[..term.arity()].iter_mut().enumerate() {
-            let field = self.heap.fields(term)[index];
-            *slot = if shadowed.contains(&index) {
-                field
-            } else {
-                self.replace(field, name, value, depth + 1)?
-            };
+        let result = self.heap.duplicate(term);
+        for index in (0..term.arity()).filter(|index| !shadowed.contains(index)) {
+            let field = self.replace(self.heap.fields(term)[index], name, value, depth + 1)?;
+            self.heap.set_field(result, index, field);
         }
-        Ok(self.heap.node(term.head(), &fields[..term.arity()]))
+        if is_closed && free.is_exact() {
+            let left = self.heap.free_names.without(free, name);
+            self.heap.free_names.note(result, left);
+        }
+        Ok(result)
     }
 
     /// Renames each name that the binder would capture in `value`.

@@ -1,0 +1,198 @@
+//! Speed, measured on whole processes: `cargo bench --bench speed [peers|workloads|start|scaling]`.
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::time::Instant;
+
+use rulebench_generators::{generate, kills};
+use rulebench_semantics::{Language, Runner, builtin_languages};
+
+const RULEBENCH: &str = env!("CARGO_BIN_EXE_rulebench");
+
+fn here(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+/// The least time of some runs, in seconds. Gives nothing if the program is not installed.
+fn best_of(runs: usize, command: &mut Command) -> Option<(f64, Output)> {
+    let timed = (0..runs).map(|_| {
+        let started = Instant::now();
+        command.output().ok().map(|output| (started.elapsed().as_secs_f64(), output))
+    });
+    timed.collect::<Option<Vec<_>>>()?.into_iter().min_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+/// Seconds and steps.
+fn run(runs: usize, language: &str, program: &Path) -> (f64, f64) {
+    let (seconds, output) =
+        best_of(runs, Command::new(RULEBENCH).args(["run", "--stats", language]).arg(program))
+            .unwrap();
+    let said = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{said}");
+    (seconds, said.split(' ').next().unwrap().parse().unwrap())
+}
+
+fn peers(scratch: &Path) {
+    let (seconds, steps) = run(3, "cs320-stack", &here("benches/peers/fib.my"));
+    let row = |name: &str, rate: Option<f64>| match rate {
+        Some(rate) => println!(
+            "{name:<10} {rate:>13.0} steps/s   rulebench is {:.2} times as fast",
+            steps / seconds / rate
+        ),
+        None => println!("{name:<10} is not installed"),
+    };
+    let on_fib = |runs, command: &mut Command| {
+        let (seconds, output) = best_of(runs, command)?;
+        assert!(String::from_utf8_lossy(&output.stdout).contains("832040"));
+        Some(steps / seconds)
+    };
+    row("rulebench", Some(steps / seconds));
+    row("Maude", on_fib(2, Command::new("maude").arg(here("benches/peers/stack.maude"))));
+    std::fs::copy(here("benches/peers/stack.ml"), scratch.join("stack.ml")).unwrap();
+    let built = Command::new("ocamlopt")
+        .args(["-O3", "stack.ml", "-o", "stack"])
+        .current_dir(scratch)
+        .output();
+    row("OCaml", built.ok().and_then(|_| on_fib(3, &mut Command::new(scratch.join("stack")))));
+    // Redex would take an hour over the whole workload, so it runs a smaller one and times itself.
+    let redex = best_of(1, Command::new("racket").arg(here("benches/peers/stack.rkt")).arg("14"));
+    row(
+        "PLT Redex",
+        redex.and_then(|(_, output)| {
+            String::from_utf8_lossy(&output.stdout).split(' ').nth_back(1)?.parse().ok()
+        }),
+    );
+}
+
+fn workloads() {
+    for (language, file) in [
+        ("cs320-fun", "sum.myml"),
+        ("cs320-log", "handlers.txt"),
+        ("pfl-machine", "loop.am"),
+        ("pfl-while", "loop.while"),
+    ] {
+        let (seconds, steps) = run(2, language, &here("benches/workloads").join(file));
+        println!("{language:<12} {file:<13} {:>5.1} million steps/s", steps / seconds / 1e6);
+    }
+    for threads in [1, std::thread::available_parallelism().map_or(1, usize::from)] {
+        let mut command = Command::new(RULEBENCH);
+        command
+            .args(["generate", "cs320-stack", "--count", "50000"])
+            .env("RAYON_NUM_THREADS", threads.to_string());
+        println!(
+            "generation on {threads} thread(s): {:.0} judged programs/s",
+            50_000.0 / best_of(2, &mut command).unwrap().0
+        );
+    }
+    let language = Language::load("cs320-stack").unwrap();
+    let (samples, mutants, mut runner) =
+        (generate(&language, 1, 2_000), language.mutants(), Runner::new(&language));
+    let pairs = mutants.iter().flat_map(|mutant| {
+        samples
+            .iter()
+            .filter(|sample| mutant.may_differ(&sample.run.rules))
+            .map(move |sample| (mutant, sample))
+    });
+    let started = Instant::now();
+    let killed: Vec<bool> =
+        pairs.map(|(mutant, sample)| kills(&mut runner, mutant, sample)).collect();
+    println!(
+        "mutants on 1 thread: {:.0} runs/s",
+        killed.len() as f64 / started.elapsed().as_secs_f64()
+    );
+}
+
+fn start() {
+    for language in builtin_languages() {
+        let program = here("examples/programs")
+            .join(language)
+            .read_dir()
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+            .min()
+            .unwrap();
+        println!(
+            "{language:<12} runs a small program in {:.1} ms",
+            run(30, language, &program).0 * 1e3
+        );
+    }
+}
+
+fn scaling(scratch: &Path) {
+    let name = |index: usize| {
+        format!(
+            "v{}",
+            index.to_string().bytes().map(|digit| char::from(digit + 49)).collect::<String>()
+        )
+    };
+    let lines =
+        |count: usize, line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
+    type Program<'a> = &'a dyn Fn(usize) -> String;
+    let programs: [(&str, &str, Program<'_>); 12] = [
+        ("cs320-stack", "depth", &|n| format!("def F dup ? dup 1 swap - #F + ; ; {} #F .", 10 * n)),
+        ("cs320-stack", "length", &|n| {
+            lines(n, &|i| format!("{i} |> {} ", name(i).to_uppercase()))
+        }),
+        ("cs320-base", "depth", &|n| {
+            format!(
+                "push {} fun F begin swap assign N lookup N push 0 lt if push 1 lookup N sub lookup F call else push 0 end swap return end call",
+                10 * n
+            )
+        }),
+        ("cs320-base", "length", &|n| "push 1 trace ".repeat(n)),
+        ("cs320-fun", "depth", &|n| {
+            format!("let s n = if n = 0 then 0 else n + s (n - 1) let _ = s {}", 3 * n)
+        }),
+        ("cs320-fun", "length", &|n| {
+            format!(
+                "let va = 0 {}",
+                lines(n, &|i| format!("let {} = {} + 1 ", name(i + 1), name(i)))
+            )
+        }),
+        ("cs320-log", "depth", &|n| {
+            format!(
+                "DefFun f n Push n; Ask; Push 0; Eq; If Push 0; Else Push f; Ask; Push 1; Push n; Ask; Sub; Call; End; End; Push f; Ask; Push {}; Call;",
+                5 * n
+            )
+        }),
+        ("cs320-log", "length", &|n| "Try Push 1; Throw; Catch Log; End;".repeat(n)),
+        ("cs381-stack", "length", &|n| "1 hold f tp 2 drop end f ins ".repeat(n)),
+        ("pfl-machine", "steps", &|n| {
+            format!(
+                "[Push {},Store \"n\",Loop [Fetch \"n\",Push 1,Le] [Push 1,Fetch \"n\",Sub,Store \"n\"]]",
+                20 * n
+            )
+        }),
+        ("pfl-while", "steps", &|n| format!("n := {}; while 1 <= n do (n := n - 1;);", 10 * n)),
+        ("pfl-while", "length", &|n| lines(n, &|i| format!("{} := {i};", name(i)))),
+    ];
+    for (language, what, program) in programs {
+        let time = |size| {
+            std::fs::write(scratch.join("program"), program(size)).unwrap();
+            run(2, language, &scratch.join("program")).0
+        };
+        println!(
+            "{language:<12} ten times the {what:<6} takes {:.1} times as long",
+            time(100_000) / time(10_000)
+        );
+    }
+}
+
+fn main() {
+    let asked: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let scratch = tempfile::tempdir().unwrap();
+    let sections: [(&str, &dyn Fn()); 4] = [
+        ("peers", &|| peers(scratch.path())),
+        ("workloads", &workloads),
+        ("start", &start),
+        ("scaling", &|| scaling(scratch.path())),
+    ];
+    for (name, section) in sections
+        .iter()
+        .filter(|(name, _)| asked.is_empty() || asked.iter().any(|asked| asked == name))
+    {
+        println!("\n{name}");
+        section();
+    }
+}

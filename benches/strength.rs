@@ -1,0 +1,196 @@
+//! How well faults are found: `cargo bench --bench strength [SECTION...] [LANGUAGE...] [STRIDE]`.
+//!
+//! The sections are `generation`, `compilers`, `corpus` and `diagnosis`. A number, as in `10`, makes
+//! a quicker estimate: diagnosis takes every tenth mutant, and the larger search is a tenth as large.
+
+use std::time::Instant;
+
+use rayon::prelude::*;
+use rulebench_corpus::{BuildOptions, build};
+use rulebench_generators::{Editor, Effort, Random, generate, hunt};
+use rulebench_harness::{Checker, Reference, Report, Settings, Suite};
+use rulebench_semantics::{BitSet, Language, Limits, Mutant, Runner, Status, builtin_languages};
+
+fn percent(part: usize, whole: usize) -> f64 {
+    100.0 * part as f64 / whole as f64
+}
+
+fn generation(language: &Language, _: usize) {
+    let samples = generate(language, 1, 2_000);
+    let mut used = BitSet::default();
+    samples.iter().for_each(|sample| _ = used.absorb(&sample.run.rules));
+    let distinct =
+        samples.iter().map(|sample| &sample.text).collect::<std::collections::HashSet<_>>().len();
+    let deep = samples.iter().filter(|sample| sample.run.steps >= 20).count();
+    let normal = samples.iter().filter(|sample| sample.run.outcome.status == Status::Ok).count();
+    let [distinct, deep, normal] =
+        [distinct, deep, normal].map(|count| percent(count, samples.len()));
+    println!(
+        "{} of {} rules, {distinct:.1}% distinct, {deep:.0}% of 20 steps or more, {normal:.0}% end normally",
+        used.len(),
+        language.rules().len()
+    );
+}
+
+fn compilers(language: &Language, stride: usize) {
+    let Some(target) = language.target() else { return println!("no compiler") };
+    let (editor, mut results) = (Editor::new(language), Vec::new());
+    for batch in editor.batches(1, 100_100 / stride, |sample| sample) {
+        let programs = batch.par_iter().filter(|sample| sample.run.program.is_some());
+        results.par_extend(programs.map_init(
+            || (Runner::new(language), Runner::new(target)),
+            |(source, target), sample| {
+                source.compile(&sample.text).is_ok_and(|code| {
+                    target.run(&code, Limits::default()).outcome.looks_like(&sample.run.outcome)
+                })
+            },
+        ));
+    }
+    println!(
+        "{} of {} compiled programs agree with their sources",
+        results.iter().filter(|agrees| **agrees).count(),
+        results.len()
+    );
+}
+
+fn corpus(language: &Language, stride: usize) {
+    let started = Instant::now();
+    let built =
+        build(Language::from_bundle(language.bundle()).unwrap(), &BuildOptions::default()).unwrap();
+    let (seconds, mutants, editor) =
+        (started.elapsed().as_secs_f64(), language.mutants(), Editor::new(language));
+    let survivors: Vec<&Mutant> = mutants
+        .iter()
+        .filter(|mutant| built.corpus.manifest.survivors.contains(&mutant.name))
+        .collect();
+    // A hundred more searches of the size that the corpus makes, each from another seed.
+    let mut killed = std::collections::BTreeMap::new();
+    for seed in (2..102).step_by(stride) {
+        let pool = editor.generate(seed, BuildOptions::POOL);
+        let found = hunt(
+            &editor,
+            &survivors,
+            &pool,
+            seed,
+            Effort { scanned: pool.len(), bred: BuildOptions::BRED, shrinks: true },
+        );
+        killed.extend(
+            survivors
+                .iter()
+                .zip(found)
+                .filter_map(|(mutant, killer)| Some((&mutant.name, killer?.text))),
+        );
+    }
+    let (cases, times) = (built.corpus.cases.len(), 100 / stride);
+    println!(
+        "{cases} cases in {seconds:.1} s kill {} of {} mutants; a search {times} times as large kills {} more {killed:?}",
+        built.killed,
+        mutants.len(),
+        killed.len()
+    );
+}
+
+fn diagnosis(language: &Language, stride: usize) {
+    const TRIALS: usize = 100;
+    let (editor, mutants) = (Editor::new(language), language.mutants());
+    let survivors =
+        build(Language::from_bundle(language.bundle()).unwrap(), &BuildOptions::default())
+            .unwrap()
+            .corpus
+            .manifest
+            .survivors;
+    let killable: Vec<&Mutant> =
+        mutants.iter().filter(|mutant| !survivors.contains(&mutant.name)).collect();
+    let checker = Checker {
+        editor: &editor,
+        suite: &Suite::generated(&editor, 1, 2_000),
+        settings: Settings::default(),
+    };
+    let check = |faults: &[&Mutant]| {
+        checker.check(
+            &mut Reference::black_box(language, Mutant::combine(faults.iter().copied())),
+            &mut |_| {},
+        )
+    };
+    let tried: Vec<(&Mutant, Report)> =
+        killable.par_iter().step_by(stride).map(|&mutant| (mutant, check(&[mutant]))).collect();
+    let missed: Vec<&String> = tried
+        .iter()
+        .filter(|(_, report)| report.findings.is_empty())
+        .map(|(mutant, _)| &mutant.name)
+        .collect();
+    let is_named = |mutant: &Mutant, finding: &rulebench_harness::Finding| {
+        mutant.subjects.contains(&finding.rules[0])
+    };
+    let first = tried
+        .iter()
+        .filter(|(mutant, report)| {
+            report.findings.first().is_some_and(|finding| is_named(mutant, finding))
+        })
+        .count();
+    let single = tried.iter().filter(|(_, report)| report.findings.len() == 1).count();
+    let mut tokens: Vec<usize> = tried
+        .iter()
+        .filter_map(|(_, report)| {
+            Some(language.grammar().split(&report.findings.first()?.program).len())
+        })
+        .collect();
+    tokens.sort_unstable();
+
+    let three = (0..TRIALS).into_par_iter().step_by(stride.min(3)).map(|trial| {
+        let (mut random, mut planted) = (Random::new(1, trial), Vec::<&Mutant>::new());
+        while planted.len() < 3 {
+            let next = *random.pick(&killable).unwrap();
+            // Two changes to one rule would be one fault.
+            planted.extend(
+                planted
+                    .iter()
+                    .all(|other| {
+                        other.subjects.iter().all(|subject| !next.subjects.contains(subject))
+                    })
+                    .then_some(next),
+            );
+        }
+        let findings = check(&planted).findings;
+        planted.iter().all(|mutant| {
+            findings
+                .iter()
+                .any(|finding| finding.rules.iter().any(|rule| mutant.subjects.contains(rule)))
+        })
+    });
+    let three: Vec<bool> = three.collect();
+    println!(
+        "{} of {} found {missed:?}, {:.1}% named first, {:.1}% as one finding, median {} tokens; all of three faults in {:.0}% of {} trials",
+        tried.len() - missed.len(),
+        tried.len(),
+        percent(first, tried.len()),
+        percent(single, tried.len()),
+        tokens[tokens.len() / 2],
+        percent(three.iter().filter(|all| **all).count(), three.len()),
+        three.len(),
+    );
+}
+
+fn main() {
+    let asked: Vec<String> = std::env::args().skip(1).collect();
+    let stride =
+        asked.iter().find_map(|argument| argument.parse().ok()).unwrap_or(1usize).clamp(1, 100);
+    let chosen = |all: Vec<&'static str>| {
+        let named: Vec<&str> =
+            all.iter().copied().filter(|name| asked.iter().any(|asked| asked == name)).collect();
+        if named.is_empty() { all } else { named }
+    };
+    for section in chosen(vec!["generation", "compilers", "corpus", "diagnosis"]) {
+        println!("\n{section}");
+        let measure = match section {
+            "generation" => generation,
+            "compilers" => compilers,
+            "corpus" => corpus,
+            _ => diagnosis,
+        };
+        for name in chosen(builtin_languages().collect()) {
+            print!("{name:<12} ");
+            measure(&Language::load(name).unwrap(), stride);
+        }
+    }
+}

@@ -1,0 +1,117 @@
+//! What a built corpus promises.
+
+use rulebench_corpus::{BuildOptions, Corpus, build};
+use rulebench_generators::{Sampler, Scope, coverage};
+use rulebench_semantics::{Case, Language, Limits, Outcome, Status};
+
+fn stack() -> Language {
+    Language::load("cs320-stack").unwrap()
+}
+
+fn own_case(program: &str, output: &[&str]) -> Case {
+    let outcome = Outcome {
+        output: output.iter().map(|line| line.to_string()).collect(),
+        ..Outcome::new(Status::Ok)
+    };
+    Case { id: "mine".to_owned(), program: program.to_owned(), outcome, rules: Vec::new() }
+}
+
+#[test]
+fn it_is_small_closed_and_kills_all_that_another_search_can() {
+    let built = build(stack(), &BuildOptions::default()).unwrap();
+    let Corpus { language, cases, manifest } = &built.corpus;
+    let mut sampler = Sampler::new(language);
+    let suite: Vec<_> =
+        cases.iter().map(|case| sampler.judge(case.program.clone(), Limits::default())).collect();
+    assert!(
+        cases.len() <= 300
+            && suite
+                .iter()
+                .zip(cases)
+                .all(|(sample, case)| sample.is_closed() && sample.run.outcome == case.outcome)
+    );
+    assert!(
+        language
+            .rules()
+            .iter()
+            .all(|rule| cases.iter().any(|case| case.rules.contains(&rule.name)))
+    );
+    let measured = coverage(language, &suite, 99);
+    assert_eq!((measured.mutants.killed, measured.mutants.killable), (built.killed, built.killed));
+    assert_eq!(
+        measured.survivors.iter().map(|mutant| &mutant.name).collect::<Vec<_>>(),
+        manifest.survivors.iter().collect::<Vec<_>>()
+    );
+}
+
+#[test]
+fn a_seed_gives_the_same_bytes_on_any_number_of_threads() {
+    let files = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| build(stack(), &BuildOptions::default()).unwrap().corpus.files().unwrap())
+    };
+    assert!(files(1) == files(3));
+}
+
+#[test]
+fn options_select_bound_add_weigh_and_hide_and_all_is_stored() {
+    let mut options = BuildOptions::default();
+    options.scope = Scope::default().only_rules(&stack(), &["Arithmetic".to_owned()]).unwrap();
+    (options.most_cases, options.hidden_percent) = (40, 50);
+    options.added = vec![own_case("6 7 * .", &["42"])];
+    options.weights = vec![("arithmetic".to_owned(), 26.0), ("div".to_owned(), 5.0)];
+    let corpus = build(stack(), &options).unwrap().corpus;
+    assert_eq!((corpus.cases.len(), corpus.manifest.hidden.len()), (40, 20));
+    assert!(
+        corpus
+            .cases
+            .iter()
+            .any(|case| case.id == "own-mine" && case.rules.contains(&"mul".to_owned()))
+    );
+    assert!(
+        corpus.cases.iter().all(|case| case.outcome.status == Status::ParseError
+            || !case.program.contains(['<', '#', '?']))
+    );
+    assert_eq!(
+        (
+            corpus.manifest.weights["add"],
+            corpus.manifest.weights["div"],
+            corpus.manifest.weights.get("lt1")
+        ),
+        (2.0, 5.0, None)
+    );
+
+    let folder = tempfile::tempdir().unwrap();
+    corpus.save(folder.path()).unwrap();
+    let stored = Corpus::load(folder.path()).unwrap();
+    assert!(stored.cases == corpus.cases && stored.manifest == corpus.manifest);
+    assert_eq!(
+        std::fs::read_to_string(folder.path().join(Corpus::PUBLIC_CASES)).unwrap().lines().count(),
+        20
+    );
+
+    let manifest = folder.path().join(Corpus::MANIFEST);
+    std::fs::write(
+        &manifest,
+        std::fs::read_to_string(&manifest).unwrap().replacen(
+            "format: 1,",
+            "format: 2, later: [],",
+            1,
+        ),
+    )
+    .unwrap();
+    assert!(Corpus::load(folder.path()).err().unwrap().to_string().contains("has format 2"));
+}
+
+#[test]
+fn a_case_that_is_wrong_or_open_is_not_added() {
+    let open = Case { outcome: Outcome::new(Status::ParseError), ..own_case("1 d rop", &[]) };
+    for (case, cause) in [
+        (own_case("6 7 * .", &["41"]), "expects something other"),
+        (open, "open point `split-keyword`"),
+    ] {
+        let mut options = BuildOptions::default();
+        options.added = vec![case];
+        assert!(build(stack(), &options).err().unwrap().to_string().contains(cause));
+    }
+}

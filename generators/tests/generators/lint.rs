@@ -1,0 +1,93 @@
+//! Lint finds a handout's own mistakes, with a program that shows each.
+
+use rulebench_generators::{LintFinding, lint};
+use rulebench_semantics::{Language, Limits, Runner, Status};
+
+use crate::{built_in, edited};
+
+fn of_kind(language: &Language, kind: &str) -> Vec<LintFinding> {
+    let found: Vec<_> =
+        lint(language, 1).into_iter().filter(|finding| finding.kind == kind).collect();
+    assert!(!found.is_empty(), "no {kind}");
+    found
+}
+
+#[test]
+fn the_built_in_languages_are_clean() {
+    for language in built_in() {
+        let found = lint(&language, 1);
+        assert!(found.is_empty(), "{}: {found:?}", language.name());
+    }
+}
+
+#[test]
+fn error_rules_as_the_handout_prints_them_overlap() {
+    let printed = r#"Language(format: 1, name: "printed", extends: "cs320-fun", rules: [
+        Error(name: "addErr2", from: "T, Add(a, e)", when: ["value(a)", "not int(a)"], to: "panic"),
+        Error(name: "andErr2", from: "T, And(e, b)", when: ["value(b)", "not bool(b)"], to: "panic"),
+    ])"#;
+    let found = of_kind(&Language::from_text(printed).unwrap(), "overlap");
+    let witness = |a: &str, b: &str| {
+        found
+            .iter()
+            .find(|found| [a, b].iter().all(|rule| found.rules.iter().any(|own| own == rule)))
+            .unwrap()
+            .witness
+            .clone()
+            .unwrap()
+    };
+    assert!(
+        witness("addErr2", "addRight").contains('+') && witness("addErr2", "addRight").len() < 30
+    );
+    assert!(witness("andErr2", "andLeftFalse").contains("false &&"));
+}
+
+#[test]
+fn without_the_rules_for_not_there_is_a_gap() {
+    let text = r#"Language(format: 1, name: "gap", extends: "cs320-fun", remove: ["notRed", "notBool", "notErr1", "notErr2"])"#;
+    let language = Language::from_text(text).unwrap();
+    let found = of_kind(&language, "gap");
+    let witness = found[0].witness.as_ref().unwrap();
+    assert!(found.len() == 1 && witness.contains("not") && witness.len() < 20, "{found:?}");
+    assert_eq!(
+        Runner::new(&language).run(witness, Limits::default()).outcome.status,
+        Status::Stuck
+    );
+}
+
+#[test]
+fn an_overlap_that_the_file_settles_is_no_mistake() {
+    assert_eq!(
+        of_kind(&edited("cs320-stack", " when: [\"n != 0\"],", ""), "overlap")[0].rules,
+        ["if1", "if0"]
+    );
+    assert!(
+        lint(&edited("cs320-stack", " when: [\"n != 0\"],", " otherwise: true,"), 1)
+            .iter()
+            .all(|found| found.kind == "definition")
+    );
+}
+
+#[test]
+fn a_rule_that_others_always_come_before_is_shadowed() {
+    let text = r#"Language(format: 1, name: "shadowed", extends: "cs320-stack",
+        rules: [Rule(name: "lt3", from: "x :: y :: S, E, T, Lt :: P", when: ["x > y"], to: "0 :: S, E, T, P")])"#;
+    assert_eq!(of_kind(&Language::from_text(text).unwrap(), "shadowed")[0].rules, ["lt3", "lt2"]);
+}
+
+#[test]
+fn a_grammar_whose_programs_do_not_parse_back() {
+    assert_eq!(
+        of_kind(&edited("cs320-stack", "Dup:   'dup'", "Dup:   'drop'"), "round-trip")[0]
+            .witness
+            .as_deref(),
+        Some("drop")
+    );
+}
+
+#[test]
+fn a_compiler_that_disagrees_with_the_rules() {
+    let language =
+        edited("pfl-while", "compA(a2, compA(a1, M.Sub :: K))", "compA(a1, compA(a2, M.Sub :: K))");
+    assert!(of_kind(&language, "compiler")[0].witness.as_ref().unwrap().contains('-'));
+}
