@@ -3,6 +3,7 @@
 mod commands;
 mod console;
 mod options;
+mod runtime;
 
 use std::process::ExitCode;
 
@@ -44,6 +45,10 @@ enum Command {
     Serve(serve::Arguments),
     Coverage(coverage::Arguments),
     Corpus(corpus::Arguments),
+    Grade(grade::Arguments),
+    Export(export::Arguments),
+    #[command(hide = true)]
+    Autograde(autograde::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -61,6 +66,9 @@ fn main() -> ExitCode {
         Command::Serve(arguments) => arguments.run(),
         Command::Coverage(arguments) => arguments.run(),
         Command::Corpus(arguments) => arguments.run(),
+        Command::Grade(arguments) => arguments.run(),
+        Command::Export(arguments) => arguments.run(),
+        Command::Autograde(arguments) => arguments.run(),
         Command::Completions(arguments) => arguments.run(),
     })
 }

@@ -1,9 +1,11 @@
 //! JUnit XML, which CI services display.
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use rulebench_corpus::Row;
 use rulebench_harness::{FaultKind, Finding, Report};
 use rulebench_semantics::Outcome;
 
+use crate::standing::reason;
 use crate::text::{many_lines, one_line};
 
 /// A test case for each tested rule and each other first suspect, which fails if a finding names
@@ -32,6 +34,36 @@ pub fn check(report: &Report, implementation: &str) -> String {
     let mut document = quick_junit::Report::new("rulebench check");
     document.add_test_suite(suite);
     // Serializing fails only if the writer does, and this one is in memory.
+    document.to_string().unwrap_or_default()
+}
+
+/// A suite for each student, with a test case for each graded rule, which fails if it lost credit.
+/// A submission that did not run has one case, in error. No source is quoted.
+pub fn grades(rows: &[Row]) -> String {
+    let mut document = quick_junit::Report::new("rulebench grade");
+    for Row { name: student, grade, .. } in rows {
+        let mut suite = TestSuite::new(one_line(student));
+        suite.add_property(("score".to_owned(), format!("{:.1}", grade.score)));
+        let mut add = |name: &str, failure: Option<(NonSuccessKind, String)>| {
+            let status = failure.map_or_else(TestCaseStatus::success, |(kind, message)| {
+                let mut status = TestCaseStatus::non_success(kind);
+                status.set_message(message);
+                status
+            });
+            let mut case = TestCase::new(one_line(name), status);
+            case.set_classname(one_line(student));
+            suite.add_test_case(case);
+        };
+        if grade.state.has_run() {
+            for credit in &grade.credits {
+                let loss = (!credit.is_full()).then(|| (NonSuccessKind::Failure, reason(credit)));
+                add(&credit.name, loss);
+            }
+        } else {
+            add("build", Some((NonSuccessKind::Error, grade.state.to_string())));
+        }
+        document.add_test_suite(suite);
+    }
     document.to_string().unwrap_or_default()
 }
 
@@ -66,9 +98,9 @@ fn kind_name(kind: FaultKind) -> &'static str {
     }
 }
 
-fn details(finding: &Finding) -> String {
+pub(crate) fn details(finding: &Finding) -> String {
     let outcome = |label: &str, outcome: &Outcome| {
-        block(&format!("{label}: {}", outcome.status), outcome.plain_lines())
+        block(&format!("{label}: {}", outcome.status), outcome.plain_text().lines())
     };
     let mut parts = vec![many_lines(&finding.explanation)];
     parts.push(match finding.program.as_str() {

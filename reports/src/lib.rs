@@ -2,10 +2,13 @@
 //!
 //! This crate is a part of `rulebench`, whose own library is the supported API.
 
+pub mod csv;
+pub mod gradescope;
 mod handout;
 pub mod html;
 pub mod junit;
 pub mod latex;
 pub mod lcov;
+mod standing;
 pub mod terminal;
 mod text;

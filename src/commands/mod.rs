@@ -1,11 +1,14 @@
 //! One file for each command: its arguments, and the calls that do its job.
 
+pub mod autograde;
 pub mod check;
 pub mod compile;
 pub mod completions;
 pub mod corpus;
 pub mod coverage;
+pub mod export;
 pub mod generate;
+pub mod grade;
 pub mod languages;
 pub mod lint;
 pub mod mutants;

@@ -1,8 +1,10 @@
 //! Pages. Each is one file that needs no network.
 
 mod check;
+mod class;
 mod coverage;
 mod divergence;
+mod feedback;
 mod finding;
 mod page;
 mod rules;
@@ -12,6 +14,8 @@ mod typeset;
 mod verbatim;
 
 pub use check::check;
+pub use class::class;
 pub use coverage::coverage;
+pub use feedback::feedback;
 pub use rules::rules;
 pub use trace::trace;

@@ -3,6 +3,7 @@
 mod check;
 mod coverage;
 mod diagnostics;
+mod grades;
 mod rules;
 mod trace;
 
@@ -11,6 +12,7 @@ use anstyle::{AnsiColor, Style};
 pub use self::check::check;
 pub use self::coverage::coverage;
 pub use self::diagnostics::{diagnostic, lint_finding};
+pub use self::grades::grades;
 pub use self::rules::rules;
 pub use self::trace::Tracer;
 

@@ -1,0 +1,109 @@
+//! Keeps a submission that hangs from costing a whole timeout for every case.
+
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
+
+use rulebench_generators::Sample;
+use rulebench_harness::{Answer, Implementation, Request};
+use rulebench_semantics::{BitSet, Status};
+
+/// One that has answered nothing is given up on after so many hangs.
+const MOST_SILENT_HANGS: usize = 4;
+/// After so many, a case is passed over if it uses all the rules of two that hung.
+const HANGS_BEFORE_AVOIDING: usize = 15;
+/// No more cases are run once hangs have cost this many whole timeouts.
+const MOST_TIMEOUTS_LOST: u32 = 15;
+/// A case with more steps always gets the whole timeout.
+const MOST_HURRIED_STEPS: u64 = 10_000;
+/// Output is cut this far past the longest that is expected, as answers are kept for feedback.
+const SPARE_LINES: usize = 1_000;
+
+/// A submission, which is hurried once it has been shown to hang.
+pub(crate) struct Paced<'a> {
+    implementation: &'a mut dyn Implementation,
+    long_programs: HashSet<&'a str>,
+    most_lines: Option<usize>,
+    answers: usize,
+    slowest: Duration,
+    has_hung: bool,
+}
+
+impl<'a> Paced<'a> {
+    pub(crate) fn new(
+        implementation: &'a mut dyn Implementation,
+        samples: &'a [Sample],
+        is_compiler: bool,
+    ) -> Self {
+        let long = samples.iter().filter(|sample| sample.run.steps > MOST_HURRIED_STEPS);
+        let lines = samples.iter().map(|sample| sample.run.outcome.plain_text().lines().count());
+        Paced {
+            implementation,
+            long_programs: long.map(|sample| sample.text.as_str()).collect(),
+            most_lines: lines.max().filter(|_| !is_compiler).map(|lines| lines + SPARE_LINES),
+            answers: 0,
+            slowest: Duration::ZERO,
+            has_hung: false,
+        }
+    }
+}
+
+impl Implementation for Paced<'_> {
+    fn prints_plainly(&self) -> bool {
+        self.implementation.prints_plainly()
+    }
+
+    fn answer(&mut self, mut request: Request<'_>) -> Answer {
+        if self.has_hung && self.answers > 0 && !self.long_programs.contains(request.program) {
+            request.timeout = (20 * self.slowest).clamp(request.timeout / 10, request.timeout);
+        }
+        let mut started = Instant::now();
+        let mut answer = self.implementation.answer(request);
+        if answer.outcome.status == Status::Timeout && !self.has_hung {
+            // The machine may have stalled, so it takes two to show a hang.
+            started = Instant::now();
+            answer = self.implementation.answer(request);
+        }
+        match answer.outcome.status {
+            Status::Timeout => self.has_hung = true,
+            // Running out of memory takes long, and says nothing of its usual speed.
+            Status::Crash if self.answers > 0 => {}
+            _ => {
+                // The first answer includes starting up, so it counts only until there is another.
+                let before = if self.answers == 1 { Duration::ZERO } else { self.slowest };
+                self.slowest = before.max(started.elapsed());
+                self.answers += 1;
+            }
+        }
+        answer.outcome.output.truncate(self.most_lines.unwrap_or(usize::MAX));
+        answer
+    }
+}
+
+/// The cases on which a submission has hung, and what follows for the others.
+#[derive(Default)]
+pub(crate) struct Hangs<'a> {
+    rules: Vec<&'a BitSet>,
+    time_lost: Duration,
+    has_answered: bool,
+}
+
+impl<'a> Hangs<'a> {
+    pub(crate) fn record(&mut self, sample: &'a Sample, has_hung: bool, took: Duration) {
+        if has_hung {
+            self.rules.push(&sample.run.rules);
+            self.time_lost += took;
+        } else {
+            self.has_answered = true;
+        }
+    }
+
+    pub(crate) fn rules_out(&self, sample: &Sample, timeout: Duration) -> bool {
+        let is_within = |rules: &&&BitSet| {
+            !rules.is_empty() && rules.iter().all(|rule| sample.run.rules.contains(rule))
+        };
+        (!self.has_answered && self.rules.len() >= MOST_SILENT_HANGS)
+            || self.time_lost > MOST_TIMEOUTS_LOST * timeout
+            || (self.rules.len() >= HANGS_BEFORE_AVOIDING
+                && self.rules.iter().filter(is_within).count() >= 2)
+    }
+}
