@@ -12,7 +12,8 @@ use std::collections::HashMap;
 
 use serde_json::{Value, json};
 
-const KEYWORDS: [&str; 15] = ["drop", "swap", "dup", "def", "|>", ".", "+", "-", "*", "/", "<", "=", "#", "?", ";"];
+const KEYWORDS: [&str; 15] =
+    ["drop", "swap", "dup", "def", "|>", ".", "+", "-", "*", "/", "<", "=", "#", "?", ";"];
 
 fn is_name(word: &str) -> bool {
     word.starts_with(|first: char| first.is_ascii_uppercase())
@@ -29,12 +30,17 @@ fn words(mut text: &str) -> Option<Vec<&str>> {
         }
         let run = |belongs: fn(&u8) -> bool| text.bytes().take_while(belongs).count();
         let keyword = KEYWORDS.iter().find(|keyword| text.starts_with(**keyword));
-        let (word, rest) = text.split_at(keyword.map_or(run(u8::is_ascii_uppercase).max(run(u8::is_ascii_digit)), |keyword| keyword.len()));
+        let (word, rest) = text.split_at(
+            keyword.map_or(run(u8::is_ascii_uppercase).max(run(u8::is_ascii_digit)), |keyword| {
+                keyword.len()
+            }),
+        );
         let is_number = word.parse::<i64>().is_ok_and(|number| number < 1 << 62);
         if !is_name(word) && (needs_name || (keyword.is_none() && !is_number)) {
             return None;
         }
-        depth = (depth + usize::from(matches!(word, "def" | "?"))).checked_sub(usize::from(word == ";"))?;
+        depth = (depth + usize::from(matches!(word, "def" | "?")))
+            .checked_sub(usize::from(word == ";"))?;
         words.push(word);
         text = rest;
     }
@@ -66,7 +72,9 @@ impl<'a> Machine<'a> {
         match word {
             "drop" => _ = self.stack.pop()?,
             "swap" => self.stack.last_chunk_mut::<2>()?.reverse(),
-            "dup" if self.is_faulty && self.stack.len() > 1 => self.stack.push(self.stack[self.stack.len() - 2]),
+            "dup" if self.is_faulty && self.stack.len() > 1 => {
+                self.stack.push(self.stack[self.stack.len() - 2])
+            }
             "dup" => self.stack.push(*self.stack.last()?),
             "." => self.output.push(self.stack.pop()?.to_string()),
             "|>" => _ = self.env.insert(self.program.pop()?, Ok(self.stack.pop()?)),
@@ -105,7 +113,8 @@ impl<'a> Machine<'a> {
 
 fn answer(text: &str, is_faulty: bool) -> Value {
     let Some(words) = words(text) else { return json!({"status": "parse-error"}) };
-    let mut machine = Machine { program: words.into_iter().rev().collect(), is_faulty, ..Machine::default() };
+    let mut machine =
+        Machine { program: words.into_iter().rev().collect(), is_faulty, ..Machine::default() };
     let (mut status, mut steps) = ("ok", Vec::new());
     while let Some(word) = machine.program.pop() {
         if machine.step(word).is_none() {

@@ -9,10 +9,10 @@ use rulebench_semantics::{BitSet, Status};
 
 /// One that has answered nothing is given up on after so many hangs.
 const MOST_SILENT_HANGS: usize = 4;
-/// After so many, a case is passed over if it uses all the rules of two that hung.
-const HANGS_BEFORE_AVOIDING: usize = 15;
+/// A rule is avoided once so many cases that use it have hung, and none was answered.
+const HANGS_BEFORE_AVOIDING: usize = 8;
 /// No more cases are run once hangs have cost this many whole timeouts.
-const MOST_TIMEOUTS_LOST: u32 = 15;
+const MOST_TIMEOUTS_LOST: u32 = 30;
 /// A case with more steps always gets the whole timeout.
 const MOST_HURRIED_STEPS: u64 = 10_000;
 /// Output is cut this far past the longest that is expected, as answers are kept for feedback.
@@ -23,8 +23,9 @@ pub(crate) struct Paced<'a> {
     implementation: &'a mut dyn Implementation,
     long_programs: HashSet<&'a str>,
     most_lines: Option<usize>,
-    answers: usize,
+    answers: u32,
     slowest: Duration,
+    total: Duration,
     has_hung: bool,
 }
 
@@ -42,6 +43,7 @@ impl<'a> Paced<'a> {
             most_lines: lines.max().filter(|_| !is_compiler).map(|lines| lines + SPARE_LINES),
             answers: 0,
             slowest: Duration::ZERO,
+            total: Duration::ZERO,
             has_hung: false,
         }
     }
@@ -54,7 +56,8 @@ impl Implementation for Paced<'_> {
 
     fn answer(&mut self, mut request: Request<'_>) -> Answer {
         if self.has_hung && self.answers > 0 && !self.long_programs.contains(request.program) {
-            request.timeout = (20 * self.slowest).clamp(request.timeout / 10, request.timeout);
+            let ample = (3 * self.slowest).max(20 * self.total / self.answers);
+            request.timeout = ample.clamp(request.timeout / 10, request.timeout);
         }
         let mut started = Instant::now();
         let mut answer = self.implementation.answer(request);
@@ -71,6 +74,7 @@ impl Implementation for Paced<'_> {
                 // The first answer includes starting up, so it counts only until there is another.
                 let before = if self.answers == 1 { Duration::ZERO } else { self.slowest };
                 self.slowest = before.max(started.elapsed());
+                self.total += started.elapsed();
                 self.answers += 1;
             }
         }
@@ -85,6 +89,7 @@ pub(crate) struct Hangs<'a> {
     rules: Vec<&'a BitSet>,
     time_lost: Duration,
     has_answered: bool,
+    answered_rules: BitSet,
 }
 
 impl<'a> Hangs<'a> {
@@ -94,16 +99,17 @@ impl<'a> Hangs<'a> {
             self.time_lost += took;
         } else {
             self.has_answered = true;
+            self.answered_rules.absorb(&sample.run.rules);
         }
     }
 
     pub(crate) fn rules_out(&self, sample: &Sample, timeout: Duration) -> bool {
-        let is_within = |rules: &&&BitSet| {
-            !rules.is_empty() && rules.iter().all(|rule| sample.run.rules.contains(rule))
+        let always_hangs = |rule: usize| {
+            !self.answered_rules.contains(rule)
+                && self.rules.iter().filter(|it| it.contains(rule)).count() >= HANGS_BEFORE_AVOIDING
         };
         (!self.has_answered && self.rules.len() >= MOST_SILENT_HANGS)
             || self.time_lost > MOST_TIMEOUTS_LOST * timeout
-            || (self.rules.len() >= HANGS_BEFORE_AVOIDING
-                && self.rules.iter().filter(is_within).count() >= 2)
+            || sample.run.rules.iter().any(always_hangs)
     }
 }

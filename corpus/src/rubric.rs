@@ -12,6 +12,9 @@ use crate::weights::SYNTAX;
 /// Rules for errors earn in full once this share of the ordinary rules is seen to work.
 const ENOUGH_WORKING: f64 = 0.5;
 
+/// Added to every rule's passes, so that one or two failures do not convict a rule that few use.
+const DOUBT: usize = 8;
+
 /// A rule, or `syntax`. Cases are given by their places in the corpus.
 struct Item {
     name: String,
@@ -125,7 +128,9 @@ impl Rubric {
             let suspects = self.items.iter().enumerate().filter_map(|(index, item)| {
                 let count = |of: &[bool]| item.users.iter().filter(|&&case| of[case]).count();
                 let failures = count(&is_unexplained);
-                let suspicion = failures as f64 / (failures + count(passed) + 1) as f64;
+                let meant = item.tests.iter().filter(|&&case| is_unexplained[case]).count();
+                let suspicion =
+                    (failures + meant) as f64 / (failures + count(passed) + DOUBT) as f64;
                 (failures > 0).then_some((suspicion, index, failures))
             });
             let Some((_, index, failures)) = suspects.max_by(|a, b| a.0.total_cmp(&b.0)) else {

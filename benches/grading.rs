@@ -1,0 +1,58 @@
+//! Grades a class of OCaml submissions, and prints the time: `cargo bench --bench grading [-- SIZE]`.
+
+use std::error::Error;
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+#[path = "../tests/grading/ocaml_class.rs"]
+mod ocaml_class;
+
+use ocaml_class::{FAULTS, HANG, TYPE_ERROR, with_faults};
+
+fn rulebench(folder: &Path, arguments: &str) -> Result<(), Box<dyn Error>> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_rulebench"));
+    let output =
+        command.current_dir(folder).args(arguments.split(' ')).stdin(Stdio::null()).output()?;
+    match output.status.success() {
+        true => Ok(()),
+        false => Err(String::from_utf8_lossy(&output.stderr).into()),
+    }
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let size = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(200_usize);
+    let folder = tempfile::tempdir()?;
+    for student in 0..size {
+        // Of every 50, one does not build, one hangs, 5 are right, and 43 have up to three faults.
+        let mut faults: Vec<_> = match student % 50 {
+            7 => vec![TYPE_ERROR],
+            13 => vec![HANG],
+            place if place % 10 == 0 => Vec::new(),
+            _ => (0..=student % 3)
+                .map(|nth| FAULTS[(student / 3 + 3 * nth) % FAULTS.len()])
+                .collect(),
+        };
+        faults.dedup();
+        let own = folder.path().join(format!("class/student-{student:03}"));
+        fs::create_dir_all(&own)?;
+        fs::write(own.join("interp_01.ml"), format!("(* {student} *)\n{}", with_faults(&faults)))?;
+    }
+    rulebench(folder.path(), "corpus cs320-stack --hidden 50 --out corpus")?;
+
+    let cores = std::thread::available_parallelism()?;
+    for label in ["graded", "resumed with every result kept"] {
+        let started = Instant::now();
+        rulebench(folder.path(), "grade corpus --each class --out grades")?;
+        println!(
+            "{size} submissions {label} in {:.1} s on {cores} cores",
+            started.elapsed().as_secs_f64()
+        );
+    }
+    let table = fs::read_to_string(folder.path().join("grades/grades.csv"))?;
+    for (label, mark) in [("have full marks", ",,100.0,"), ("do not build", ",does not build,")] {
+        println!("{} {label}", table.lines().filter(|row| row.contains(mark)).count());
+    }
+    Ok(())
+}
