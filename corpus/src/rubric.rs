@@ -12,9 +12,6 @@ use crate::weights::SYNTAX;
 /// Rules for errors earn in full once this share of the ordinary rules is seen to work.
 const ENOUGH_WORKING: f64 = 0.5;
 
-/// Added to every rule's passes, so that one or two failures do not convict a rule that few use.
-const DOUBT: usize = 8;
-
 /// A rule, or `syntax`. Cases are given by their places in the corpus.
 struct Item {
     name: String,
@@ -118,9 +115,9 @@ impl Rubric {
         (score, credits)
     }
 
-    /// How many failed cases each item answers for. The item whose cases fail most consistently
-    /// takes all of its own, and so on with the rest. Going by the number of failures would put
-    /// several faults down to the one rule that every program uses.
+    /// How many failed cases each item answers for. The most suspicious takes all of its own, and
+    /// so on with the rest. Consistency weighs more than number, or several faults would be put
+    /// down to the one rule that every program uses.
     fn charges(&self, passed: &[bool]) -> Vec<usize> {
         let mut is_unexplained: Vec<bool> = passed.iter().map(|passed| !passed).collect();
         let mut charges = vec![0; self.items.len()];
@@ -128,9 +125,8 @@ impl Rubric {
             let suspects = self.items.iter().enumerate().filter_map(|(index, item)| {
                 let count = |of: &[bool]| item.users.iter().filter(|&&case| of[case]).count();
                 let failures = count(&is_unexplained);
-                let meant = item.tests.iter().filter(|&&case| is_unexplained[case]).count();
-                let suspicion =
-                    (failures + meant) as f64 / (failures + count(passed) + DOUBT) as f64;
+                let consistency = failures as f64 / (failures + count(passed) + 1) as f64;
+                let suspicion = failures as f64 * consistency * consistency;
                 (failures > 0).then_some((suspicion, index, failures))
             });
             let Some((_, index, failures)) = suspects.max_by(|a, b| a.0.total_cmp(&b.0)) else {

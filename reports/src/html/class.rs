@@ -110,7 +110,7 @@ fn matrix(rows: &[Row]) -> Markup {
         h2 #students { "Students against rules" }
         p.legend {
             "The percentage of each rule's credit:" span { "· all" } span.part { "1–99 some" } " " span.nil { "0 none" }
-            " The rules that most students lost on come first."
+            br; "The rules that most students lost on come first."
             @if columns.len() < rules.len() {
                 " Left out: " (counted(rules.len() - columns.len(), "rule")) " on which no submission that ran lost any."
             }
@@ -123,7 +123,7 @@ fn matrix(rows: &[Row]) -> Markup {
                         @for (rule, _) in &columns { th.cell scope="col" { span { (one_line(&rules[*rule].name)) } } }
                     }
                     tr {
-                        td.aside { "Students who lost" } td {} td {}
+                        td.aside { "Students who lost credit" } td {} td {}
                         @for (_, losers) in &columns { td.cell { (losers) } }
                     }
                 }
