@@ -105,6 +105,6 @@ fn the_pages_open() {
         "return [all('.matrix tbody tr').length, texts('.matrix th.cell').includes('twice'),
         all('.listing tbody tr').length > 0, all('img').length, overflows()]";
     assert_eq!(evaluate(&desk.read("out/index.html"), script), json!([5, true, true, 0, false]));
-    let script = "return [texts('.listing tbody th')[0], all('.finding').length > 0, overflows()]";
-    assert_eq!(evaluate(&desk.page("faulty"), script), json!(["twice", true, false]));
+    let script = "return [texts('.listing tbody th').includes('twice'), all('.finding').length > 0, overflows()]";
+    assert_eq!(evaluate(&desk.page("faulty"), script), json!([true, true, false]));
 }

@@ -28,6 +28,9 @@ pub fn feedback(language: &Language, row: &Row) -> String {
         @if let Some(file) = &grade.entry_file {
             p.aside { "The file that was taken is " code { (one_line(file)) } "." }
         }
+        @if grade.score == 0.0 && grade.passed > 0 {
+            p { "Passed cases earn credit only once programs that end normally give the right results, since always failing passes some too." }
+        }
         @for note in &grade.notes { p { (prose(note)) } }
         @if let Some(obstacle) = &grade.obstacle {
             pre.program tabindex="0" { code { (many_lines(obstacle)) } }
