@@ -137,8 +137,11 @@ def witness_problems(rulebench: str, fault: Implementation, command: list[str]) 
     return ["its witness does not show it"] if observed(actual) == observed(expected) else []
 
 
-def examine(subject: Implementation, rulebench: str, corpus: Path, corpus_only: bool) -> Result:
-    command = subject.write(corpus.with_name(f"{subject.language}-{subject.id}"))
+def examine(
+    subject: Implementation, options: argparse.Namespace, corpus: Path, scratch: str
+) -> Result:
+    rulebench, corpus_only = options.rulebench, options.corpus_only
+    command = subject.write(Path(scratch, f"{subject.language}-{subject.id}"))
     check = [rulebench, "check", subject.language, "--json", "--jsonl", shlex.join(command)]
     check += ["--compiler"] if subject.compiler else []
     check += ["--no-steps"] if subject.edits else []
@@ -185,6 +188,9 @@ def main() -> int:
     parser.add_argument("languages", nargs="*", metavar="LANG", help="default: all")
     parser.add_argument("--corpus-only", action="store_true", help="skip the generated programs")
     parser.add_argument("--verbose", action="store_true", help="print every finding")
+    parser.add_argument(
+        "--corpora", type=Path, metavar="DIR", help="keep the corpora here, and reuse any found"
+    )
     options = parser.parse_intermixed_args()
     if unknown := set(options.languages) - set(LANGUAGES):
         parser.error(f"no faults for {', '.join(sorted(unknown))}; try {', '.join(LANGUAGES)}")
@@ -195,15 +201,16 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(os.cpu_count()) as pool:
 
         def build_corpus(language: str) -> Path:
-            folder = Path(scratch, language)
-            call([options.rulebench, "corpus", language, "--out", str(folder)], statuses=(0,))
+            folder = Path(options.corpora or scratch, language)
+            if not (folder / "cases.jsonl").exists():
+                call([options.rulebench, "corpus", language, "--out", str(folder)], statuses=(0,))
             return folder
 
         corpora = dict(zip(subjects, pool.map(build_corpus, subjects), strict=True))
         print(f"Built the corpora in {time.monotonic() - started:.0f} s", file=sys.stderr)
         print_row("language", "implementation", "kind", "corpus", "check", "first suspect")
         for result in pool.map(
-            lambda it: examine(it, options.rulebench, corpora[it.language], options.corpus_only),
+            lambda it: examine(it, options, corpora[it.language], scratch),
             [subject for group in subjects.values() for subject in group],
         ):
             print_result(result, options.verbose)
