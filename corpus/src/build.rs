@@ -67,6 +67,8 @@ impl BuildOptions {
 
 /// Longer programs are not easy to read.
 const LONGEST_FILLER: usize = 45;
+/// A few long runs are kept all the same: real faults lie in nestings that no mutant models.
+const LONGEST_DEEP: usize = 130;
 const MOST_RULES_TESTED: usize = 3;
 
 /// Goals are numbered: the mutants, then the rules, then the contexts.
@@ -94,8 +96,8 @@ pub fn build(language: Language, options: &BuildOptions) -> Result<Built, Corpus
     };
     let mutants: Vec<Mutant> = language.mutants().into_iter().filter(in_scope).collect();
     let mut samples = added(&editor, options)?;
-    let examples = add_candidates(&editor, &mutants, options, &mut samples);
-    let (goals, offers) = offers(&language, mutants, &samples);
+    let (examples, first_filler) = add_candidates(&editor, &mutants, options, &mut samples);
+    let (goals, offers) = offers(&language, mutants, &samples, first_filler);
     let selection = select(&goals, &offers, options, examples);
 
     let mut tested = tested_rules(&goals, &selection, &offers, &samples);
@@ -199,13 +201,13 @@ fn added(editor: &Editor<'_>, options: &BuildOptions) -> Result<Vec<Sample>, Cor
     judged.collect()
 }
 
-/// Gives the places among the samples of the language file's own examples.
+/// Gives the places among the samples of the fixed examples, and of the first that only fills room.
 fn add_candidates(
     editor: &Editor<'_>,
     mutants: &[Mutant],
     options: &BuildOptions,
     samples: &mut Vec<Sample>,
-) -> std::ops::Range<usize> {
+) -> (std::ops::Range<usize>, usize) {
     let (language, mut sampler) = (editor.language(), editor.sampler());
     let pool = editor.generate(options.seed, BuildOptions::POOL * options.effort);
     let effort =
@@ -226,11 +228,9 @@ fn add_candidates(
         }));
     };
     let first_example = samples.len();
-    let examples = language
-        .hints()
-        .examples
-        .iter()
-        .chain(language.open_points().iter().flat_map(|point| &point.examples));
+    let fixed = editor.fixed_programs();
+    let examples =
+        fixed.iter().chain(language.open_points().iter().flat_map(|point| &point.examples));
     add(samples, examples.map(|text| sampler.judge(text.clone(), Limits::small(10_000))).collect());
     let first_killer = samples.len();
     add(samples, killers);
@@ -244,6 +244,7 @@ fn add_candidates(
         })
         .collect();
     add(samples, probed);
+    let first_filler = samples.len();
     let is_readable = |sample: &Sample| {
         let is_plain = sample
             .run
@@ -251,22 +252,32 @@ fn add_candidates(
             .as_ref()
             .and_then(|program| language.grammar().print(program))
             .is_some_and(|plain| plain == sample.text);
-        is_plain && language.grammar().split(&sample.text).len() <= LONGEST_FILLER
+        let longest =
+            if sample.run.outcome.status == Status::Ok { LONGEST_DEEP } else { LONGEST_FILLER };
+        is_plain && language.grammar().split(&sample.text).len() <= longest
     };
     add(samples, pool.into_iter().take(BuildOptions::POOL).filter(is_readable).collect());
-    first_example..first_killer
+    (first_example..first_killer, first_filler)
 }
 
-fn offers(language: &Language, mutants: Vec<Mutant>, samples: &[Sample]) -> (Goals, Vec<Offer>) {
+fn offers(
+    language: &Language,
+    mutants: Vec<Mutant>,
+    samples: &[Sample],
+    first_filler: usize,
+) -> (Goals, Vec<Offer>) {
     let constructs: Vec<_> =
         (0..language.rules().len()).map(|rule| language.construct_of(rule)).collect();
-    let examine = |runner: &mut Runner<'_>, sample: &Sample| {
-        let killed = (0..mutants.len()).filter(|&mutant| kills(runner, &mutants[mutant], sample));
+    let examine = |runner: &mut Runner<'_>, (index, sample): (usize, &Sample)| {
+        // The search for killers has seen the fillers, so they are not tried on every mutant again.
+        let killed = (0..mutants.len())
+            .filter(|&mutant| index < first_filler && kills(runner, &mutants[mutant], sample));
         let required: Vec<usize> =
             killed.chain(sample.run.rules.iter().map(|rule| mutants.len() + rule)).collect();
         (required, contexts(runner, &constructs, sample))
     };
-    let examined: Vec<_> = samples.par_iter().map_init(|| Runner::new(language), examine).collect();
+    let examined: Vec<_> =
+        samples.par_iter().enumerate().map_init(|| Runner::new(language), examine).collect();
     let contexts: Vec<Context> = examined
         .iter()
         .flat_map(|(_, contexts)| contexts)
@@ -308,7 +319,7 @@ fn select(
         selection.fill(offers, |goal| goals.is_required(goal), overhead, size);
         selection
     };
-    let is_roomy = |selection: &Selection| selection.taken.len() + examples.len() <= size * 2 / 3;
+    let is_roomy = |selection: &Selection| selection.taken.len() + examples.len() <= size * 3 / 5;
     let mut selection =
         [2, 8, 30].into_iter().map(required).find(is_roomy).unwrap_or_else(|| required(200));
     for example in examples {
@@ -318,14 +329,14 @@ fn select(
             selection.take(offers, example);
         }
     }
-    let most_for_contexts = size - (size - selection.taken.len()) / 4;
+    let most_for_contexts = size - (size - selection.taken.len()) / 3;
     selection.fill(
         offers,
         |goal| goals.context(goal).is_some_and(|context| context.rule().is_some()),
         8,
         most_for_contexts,
     );
-    selection.fill(offers, |_| true, 40, size);
+    selection.fill(offers, |_| true, 400, size);
     selection
 }
 

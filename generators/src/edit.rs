@@ -107,6 +107,18 @@ impl<'a> Editor<'a> {
         Expansion::new(&self.recipes, random, size).slot(&Grammar::PROGRAM, Site::top(parentheses))
     }
 
+    /// The texts that are always tried: the blank ones, the smallest program, and the hints' examples.
+    pub fn fixed_programs(&self) -> Vec<String> {
+        let Recipes { grammar, hints, .. } = self.recipes;
+        let blank = ["", " ", "\n"].into_iter().filter(|_| hints.tests_syntax).map(str::to_owned);
+        let smallest = self
+            .recipes
+            .simplest(&Grammar::PROGRAM)
+            .first()
+            .and_then(|program| grammar.print(program));
+        blank.chain(smallest).chain(hints.examples.iter().cloned()).collect()
+    }
+
     /// How many probes the hints have.
     pub fn probe_count(&self) -> usize {
         self.recipes.hints.probes.len()

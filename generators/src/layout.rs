@@ -138,13 +138,15 @@ pub(crate) fn near_miss(grammar: &Grammar, text: &str, random: &mut Random) -> O
                 if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() }
             })
             .collect();
-    Some(match random.below(10) {
+    let first = own.chars().next().filter(|&first| first == '"').map_or(0, char::len_utf8);
+    Some(match random.below(12) {
         0..=2 => format!("{before}{}", after.trim_start()),
         3 => format!("{before}{terminal} {own}{after}"),
         4 => format!("{text} {terminal}"),
         5 => format!("{before}{junk} {own}{after}"),
         6 => format!("{before}{other_case}{after}"),
         7 => format!("{before}{own}"),
+        10 | 11 => format!("{before}{}-{}{after}", &own[..first], &own[first..]),
         8 => format!("{before}{}{after}", &text[random.pick(&tokens)?.clone()]),
         _ => format!("{before}{}{after}", own.get(..own.len() - 1)?),
     })

@@ -134,10 +134,10 @@ impl<'a> Stream<'a> {
         let language = self.language;
         let mut judge =
             |text: &str| self.source.sampler.judge(text.to_owned(), Limits::small(MOST_STEPS));
-        let own =
-            ["", " ", "\n"].into_iter().chain(language.hints().examples.iter().map(String::as_str));
+        let own = self.source.editor.fixed_programs();
         let mut samples: Vec<Sample> = own
-            .map(&mut judge)
+            .iter()
+            .map(|text| judge(text))
             .filter(|sample| sample.is_closed() && sample.run.is_defined())
             .collect();
         let open =

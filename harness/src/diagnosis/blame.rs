@@ -142,7 +142,9 @@ impl<'a> Investigation<'a, '_> {
                 finding.rules.push(suspect.to_owned());
             }
         }
-        let index = self.record(finding, symptom, witness, mutant.is_some());
+        let shared = if mutant.is_none() { self.sharing_a_suspect(&finding) } else { None };
+        let index =
+            shared.unwrap_or_else(|| self.record(finding, symptom, witness, mutant.is_some()));
         self.faults[index].wrong_steps.extend(wrong_step);
         match mutant {
             Some(mutant) => self.adopt(index, mutant),
@@ -197,6 +199,35 @@ impl<'a> Investigation<'a, '_> {
         is_of_the_text
             || witness.run.rules.is_empty()
             || best(false) > if may_be_rejection { best(true) } else { 2.0 * best(true) }
+    }
+
+    /// A fault that leaves wrong state behind shows through many later rules. Those findings share
+    /// the rule at fault, which is put first. Gives the known fault that this is another view of.
+    fn sharing_a_suspect(&mut self, finding: &Finding) -> Option<usize> {
+        let language = self.editor.language();
+        let share = |all: &[(&Trial<'_>, Traits)], rule| {
+            all.iter().filter(|(trial, _)| trial.sample.run.rules.contains(rule)).count() as f64
+                / all.len().max(1) as f64
+        };
+        let is_telling = |name: &String| {
+            language.rule_named(name).is_ok_and(|rule| {
+                share(&self.open, rule) > share(&self.passed, rule).max(0.6) + 0.3
+            })
+        };
+        let (index, place) = self.faults.iter().enumerate().find_map(|(index, known)| {
+            let is_alike = known.mutants.is_empty()
+                && (known.finding.kind, finding.kind)
+                    == (FaultKind::Semantics, FaultKind::Semantics);
+            let place =
+                known.finding.rules.iter().position(|name| {
+                    is_alike && finding.rules.contains(name) && is_telling(name)
+                })?;
+            Some((index, place))
+        })?;
+        let known = &mut self.faults[index].finding;
+        known.rules[..=place].rotate_right(1);
+        known.cases += 1;
+        Some(index)
     }
 
     /// Adds the finding, unless it is a known fault again. Gives the fault's index.

@@ -201,7 +201,8 @@ fn a_fault_that_no_mutant_has_is_blamed_by_the_runs_that_fail() {
 fn a_compiler_s_crash_ill_formed_target_and_wrong_result_are_told_apart() {
     let language = Language::load("pfl-while").unwrap();
     let (bench, mut runner) = (Bench::new(&language, Scope::default()), Runner::new(&language));
-    let spoil: [(fn(String) -> Option<String>, FaultKind); 3] = [
+    type Spoil = fn(String) -> Option<String>;
+    let spoil: [(Spoil, FaultKind); 3] = [
         (|code| Some(code).filter(|code| !code.contains("Mult")), FaultKind::Crash),
         (|code| Some(code.replace("Mult", "Times")), FaultKind::Syntax),
         (|code| Some(code.replace("Mult", "Add")), FaultKind::Semantics),

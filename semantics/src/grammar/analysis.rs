@@ -1,10 +1,39 @@
 //! Works out what each form can begin with, and refuses grammars that a parser would loop on.
 
 use super::{ByteSet, Form, Grammar, Item, Symbol};
+use crate::bits::BitSet;
 use crate::diagnostic::Problem;
 use crate::notation::form::Count;
+use crate::signature::Head;
 
 impl Grammar {
+    /// The heads of each sort's trees. The signature's sorts may have more, which only a run makes.
+    pub(super) fn find_heads(&mut self) {
+        let mut changed = true;
+        while std::mem::take(&mut changed) {
+            for sort in 0..self.sorts.len() {
+                let mut heads = BitSet::default();
+                for form in &self.sorts[sort].forms {
+                    let held = form.items.iter().find(|item| self.gives_tree(item.symbol));
+                    match (form.head, held.map(|item| (item.symbol, item.count))) {
+                        (Some(head), _) => heads.insert(head.index()),
+                        (_, Some((Symbol::Token(token), Count::One))) => {
+                            heads.insert(self.tokens[token].head().index())
+                        }
+                        (_, Some((Symbol::Sort(inner), Count::One))) => {
+                            _ = heads.absorb(&self.sorts[inner].heads)
+                        }
+                        (_, Some(_)) => [Head::NIL, Head::CONS]
+                            .iter()
+                            .for_each(|head| heads.insert(head.index())),
+                        (_, None) => {}
+                    }
+                }
+                changed |= self.sorts[sort].heads.absorb(&heads);
+            }
+        }
+    }
+
     /// To be called again after a form is edited.
     pub(crate) fn analyse(&mut self) {
         for index in 0..self.terminals.len() {

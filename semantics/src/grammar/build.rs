@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::{ByteSet, Form, Grammar, Item, Sort, Symbol, Terminal, Token, checked_pattern};
+use crate::bits::BitSet;
 use crate::definition::{WrittenSort, open_point_bit};
 use crate::diagnostic::{Problem, suggestion};
 use crate::file::schema::{self, Integers};
@@ -83,10 +84,7 @@ pub(crate) fn build(
         grammar.sorts.push(Sort {
             name: sort.name.to_string(),
             forms,
-            heads: signature
-                .sort(sort.name)
-                .map(|id| signature.sorts[id].heads.clone())
-                .unwrap_or_default(),
+            heads: BitSet::default(),
             span: sort.name.span(),
             first: ByteSet::default(),
             can_be_empty: false,
@@ -94,6 +92,7 @@ pub(crate) fn build(
         });
     }
     if problems.len() == before {
+        grammar.find_heads();
         grammar.analyse();
         grammar.check(problems);
         check_examples(&grammar, file, problems);

@@ -37,6 +37,22 @@ pub(crate) enum NameFolding {
     FirstCharacter,
 }
 
+impl NameFolding {
+    /// Each name becomes the first that folds alike, so the fault shows only where two names meet.
+    fn merge_names(self, program: &Tree) -> Tree {
+        let mut first_spellings = rustc_hash::FxHashMap::default();
+        program.rewrite(&mut |tree| {
+            let Tree::Name(name) = &tree else { return tree };
+            let folded: String = match self {
+                NameFolding::Case => name.to_lowercase(),
+                NameFolding::LettersOnly => name.chars().filter(|c| c.is_alphabetic()).collect(),
+                NameFolding::FirstCharacter => name.chars().take(1).collect(),
+            };
+            first_spellings.entry(folded).or_insert(tree).clone()
+        })
+    }
+}
+
 impl Grammar {
     #[inline]
     pub(super) fn quirks_allow_terminal(
@@ -64,7 +80,7 @@ impl Grammar {
         self.quirks.iter().try_fold(value, |value, quirk| match (quirk, &value) {
             (Quirk::RejectsLeadingZero, Tree::Int(_)) if has_leading_zero() => None,
             (Quirk::LeadingZeroIsOctal, Tree::Int(_)) if has_leading_zero() => {
-                i64::from_str_radix(spelling, 8).ok().map(Tree::Int)
+                Some(i64::from_str_radix(spelling, 8).map_or(value, Tree::Int))
             }
             (Quirk::RejectsCharacter(kind, example), Tree::Name(text) | Tree::Text(text))
                 if *kind == value.head() =>
@@ -76,16 +92,6 @@ impl Grammar {
                 };
                 (!text.chars().any(is_alike)).then_some(value)
             }
-            (Quirk::FoldsNames(folding), Tree::Name(name)) => Some(Tree::Name(
-                match folding {
-                    NameFolding::Case => name.to_lowercase(),
-                    NameFolding::LettersOnly => {
-                        name.chars().filter(|c| c.is_alphabetic()).collect()
-                    }
-                    NameFolding::FirstCharacter => name.chars().take(1).collect(),
-                }
-                .into(),
-            )),
             _ => Some(value),
         })
     }
@@ -106,6 +112,10 @@ impl Grammar {
                         .filter(|tree| tree.head() == outer)
                         .filter_map(|tree| tree.children().get(field));
                     fields.any(|field| field.descendants().any(|tree| tree.head() == inner))
+                }
+                Quirk::FoldsNames(folding) => {
+                    program = folding.merge_names(&program);
+                    false
                 }
                 Quirk::VariableIsZero(operator, variable) => {
                     let literal = |operand: &Tree| {

@@ -278,7 +278,9 @@ impl<'a> Subject<'a> {
                 ));
                 let restores =
                     self.program.is_some_and(|program| self.clause.inputs[program] == Expr::NIL);
-                if self.stores().any(|store| store == index) && (touches(index) || restores) {
+                let is_stack = self.stores().any(|store| store == index)
+                    && self.language.component_sorts[index] == *sort;
+                if is_stack && (touches(index) || restores) {
                     let split = |kept: Expr| {
                         let mut clause = with(kept);
                         clause.premises.push(Premise::Match(
