@@ -103,7 +103,7 @@ fn diagnosis(language: &Language, stride: usize) {
         mutants.iter().filter(|mutant| !survivors.contains(&mutant.name)).collect();
     let checker = Checker {
         editor: &editor,
-        suite: &Suite::generated(&editor, 1, 2_000),
+        suite: &Suite::generated(&editor, 1, language.hints().cases),
         settings: Settings::default(),
     };
     let check = |faults: &[&Mutant]| {

@@ -78,9 +78,9 @@ pub struct Check<'a> {
 }
 
 impl<'a> Check<'a> {
-    /// A check on 2,000 programs, from seed 1.
+    /// A check on as many programs as `rulebench check` tries, from seed 1.
     pub fn new(language: &'a Language) -> Self {
-        Check { language, count: 2_000, seed: 1, is_compiler: false }
+        Check { language, count: language.0.hints().cases, seed: 1, is_compiler: false }
     }
 
     /// Sets how many programs to try.

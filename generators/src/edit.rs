@@ -3,8 +3,9 @@
 use rulebench_semantics::grammar::{Choice, Grammar, Slot};
 use rulebench_semantics::{Language, Tree};
 
-use crate::expand::{Expansion, Recipes, Site};
+use crate::expand::{Expansion, Site};
 use crate::random::Random;
+use crate::recipes::Recipes;
 use crate::sample::Sampler;
 use crate::scope::Scope;
 

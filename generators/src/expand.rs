@@ -1,168 +1,11 @@
 //! Fills shapes and slots of the grammar with random trees, which are well formed by construction.
 
-use rulebench_semantics::grammar::{Choice, Grammar, Slot};
-use rulebench_semantics::hints::{Hints, Shape};
-use rulebench_semantics::{Head, Language, Tree};
+use rulebench_semantics::grammar::{Choice, Slot};
+use rulebench_semantics::hints::Shape;
+use rulebench_semantics::{Head, Tree};
 
-use crate::leaves::Leaves;
 use crate::random::Random;
-use crate::scope::Scope;
-
-/// What does not change from program to program.
-pub(crate) struct Recipes<'a> {
-    pub language: &'a Language,
-    pub scope: Scope,
-    pub grammar: &'a Grammar,
-    pub hints: &'a Hints,
-    pub leaves: Leaves<'a>,
-    /// The height of the lowest tree of each sort and of each kind, so that expansion can end.
-    sort_heights: Vec<usize>,
-    kind_heights: Vec<usize>,
-    /// The same for each of their choices.
-    choice_heights: Vec<Vec<usize>>,
-    shape_heights: Vec<Vec<usize>>,
-}
-
-const ENDLESS: usize = 1 << 20;
-
-impl<'a> Recipes<'a> {
-    pub fn new(language: &'a Language, scope: Scope) -> Self {
-        let (grammar, hints) = (language.grammar(), language.hints());
-        let (sort_heights, kind_heights) =
-            (vec![ENDLESS; grammar.sort_count()], vec![ENDLESS; hints.kinds.len()]);
-        let mut recipes = Recipes {
-            language,
-            scope,
-            grammar,
-            hints,
-            leaves: Leaves::new(language),
-            sort_heights,
-            kind_heights,
-            choice_heights: Vec::new(),
-            shape_heights: Vec::new(),
-        };
-        loop {
-            recipes.choice_heights = (0..grammar.sort_count())
-                .map(|sort| {
-                    grammar
-                        .choices(sort)
-                        .iter()
-                        .map(|choice| recipes.choice_height(choice))
-                        .collect()
-                })
-                .collect();
-            let of_shapes = |bound| {
-                hints
-                    .kinds
-                    .iter()
-                    .map(|kind| {
-                        kind.shapes
-                            .iter()
-                            .map(|(_, shape)| recipes.shape_height(shape, bound))
-                            .collect()
-                    })
-                    .collect()
-            };
-            // A bound name may not be at hand, so a kind cannot rely on one to end.
-            let (reliable, hopeful): (Vec<Vec<usize>>, _) = (of_shapes(ENDLESS), of_shapes(0));
-            let least = |all: &[Vec<usize>]| {
-                all.iter()
-                    .map(|heights| {
-                        heights.iter().min().map_or(ENDLESS, |least| ENDLESS.min(least + 1))
-                    })
-                    .collect::<Vec<_>>()
-            };
-            let heights = (least(&recipes.choice_heights), least(&reliable));
-            recipes.shape_heights = hopeful;
-            if (&heights.0, &heights.1) == (&recipes.sort_heights, &recipes.kind_heights) {
-                return recipes;
-            }
-            (recipes.sort_heights, recipes.kind_heights) = heights;
-        }
-    }
-
-    fn slot_height(&self, slot: &Slot) -> usize {
-        match slot {
-            Slot::Sort(sort) => self.sort_heights[*sort],
-            Slot::Token(_) | Slot::List(_, 0, _) => 0,
-            Slot::List(element, ..) => self.slot_height(element),
-        }
-    }
-
-    fn choice_height(&self, choice: &Choice) -> usize {
-        match choice {
-            Choice::Node(head) => self
-                .grammar
-                .fields(*head)
-                .iter()
-                .map(|field| self.slot_height(&field.slot))
-                .max()
-                .unwrap_or(0),
-            Choice::Other(slot) => self.slot_height(slot),
-        }
-    }
-
-    fn shape_height(&self, shape: &Shape, bound: usize) -> usize {
-        let of = |shape| self.shape_height(shape, bound);
-        match shape {
-            Shape::Leaf(_) | Shape::Program | Shape::Any(_) => 0,
-            Shape::Bound(_) => bound,
-            Shape::Kind(kind) => self.kind_heights[*kind],
-            Shape::Node(_, parts) | Shape::List(parts) => parts.iter().map(of).max().unwrap_or(0),
-            Shape::OneOf(parts) => parts.iter().map(of).min().unwrap_or(0),
-            Shape::Append(a, b) | Shape::Bind { name: a, body: b, .. } => of(a).max(of(b)),
-            Shape::Shared(_, inner) | Shape::Many(inner) | Shape::Local(inner) => of(inner),
-        }
-    }
-
-    /// Each of the sort's constructors of one field, such as one that prints, over the simplest tree.
-    pub fn unary(&self, slot: &Slot) -> impl Iterator<Item = Tree> {
-        let choices = if let Slot::Sort(sort) = slot { self.grammar.choices(*sort) } else { &[] };
-        choices.iter().filter_map(move |choice| match choice {
-            Choice::Node(head) if matches!(self.grammar.fields(*head), [field] if field.slot == *slot) => {
-                Some(Tree::Node(*head, self.simplest(slot).into_iter().take(1).collect::<Vec<_>>().into()))
-            }
-            _ => None,
-        })
-    }
-
-    /// A few of the smallest trees for a slot, the simplest first.
-    pub fn simplest(&self, slot: &Slot) -> Vec<Tree> {
-        match slot {
-            Slot::Token(token) => self.leaves.simplest(*token).to_vec(),
-            Slot::List(_, 0, _) => vec![Tree::List(Vec::new().into())],
-            Slot::List(element, ..) => self
-                .simplest(element)
-                .into_iter()
-                .map(|tree| Tree::List(vec![tree].into()))
-                .collect(),
-            Slot::Sort(sort) => {
-                let lowest = self
-                    .grammar
-                    .choices(*sort)
-                    .iter()
-                    .zip(&self.choice_heights[*sort])
-                    .filter(|(_, height)| **height < self.sort_heights[*sort]);
-                let trees = |(choice, _): (&Choice, _)| match choice {
-                    Choice::Other(slot) => self.simplest(slot),
-                    Choice::Node(head) => {
-                        let fields = self
-                            .grammar
-                            .fields(*head)
-                            .iter()
-                            .map(|field| self.simplest(&field.slot).into_iter().next());
-                        fields
-                            .collect::<Option<Vec<_>>>()
-                            .map(|fields| Tree::Node(*head, fields.into()))
-                            .into_iter()
-                            .collect()
-                    }
-                };
-                lowest.flat_map(trees).take(6).collect()
-            }
-        }
-    }
-}
+use crate::recipes::Recipes;
 
 /// Where a tree is to stand.
 #[derive(Clone, Copy)]
@@ -200,6 +43,8 @@ pub(crate) struct Expansion<'a> {
 
 /// The class of all the names in a probed program.
 const ANY_CLASS: &str = "any";
+/// The class of the names that the language's own binders bring into scope.
+const BINDER_CLASS: &str = "";
 const GIVE_UP: isize = -400;
 
 impl<'a> Expansion<'a> {
@@ -291,6 +136,64 @@ impl<'a> Expansion<'a> {
         Some(Tree::Node(head, fields.collect::<Option<Vec<_>>>()?.into()))
     }
 
+    /// A constructor over fresh fields. Its variables are mostly bound, and its operands often
+    /// what its rules look for, so that a program with no hints does not fail at once.
+    fn production(&mut self, head: Head, site: Site) -> Option<Tree> {
+        let recipes = self.recipes;
+        let (usage, fields) = (&recipes.usages[head.index()], recipes.grammar.fields(head));
+        let mut names: Vec<Tree> = Vec::new();
+        self.node(head, site, |this, index, site| {
+            if usage.is_variable && recipes.has_binders && this.random.percent(97) {
+                return this.bound(BINDER_CLASS);
+            }
+            let outer = this.scope.len();
+            if usage.scope.contains(&index) {
+                this.scope.extend(names.iter().map(|name| (BINDER_CLASS, name.clone())));
+            }
+            let slot = &fields[index].slot;
+            let tree = this.expected(head, index, slot, site).or_else(|| this.slot(slot, site));
+            this.scope.truncate(outer);
+            if usage.binds.contains(&index) {
+                names.extend(
+                    tree.iter()
+                        .flat_map(Tree::descendants)
+                        .filter(|tree| matches!(tree, Tree::Name(_)))
+                        .cloned(),
+                );
+            }
+            tree
+        })
+    }
+
+    /// Now and then, what the rules look for in a field; or `head` again, whose result may be that.
+    fn expected(&mut self, head: Head, field: usize, slot: &Slot, site: Site) -> Option<Tree> {
+        let (recipes, &Slot::Sort(sort)) = (self.recipes, slot) else { return None };
+        let usage = &recipes.usages[head.index()];
+        let wanted = match (self.random.pick(usage.expects.get(field)?), self.random.below(100)) {
+            (Some(&expected), 0..45) => expected,
+            (Some(_), 45..65) => head,
+            // A body that is a binder again keeps a name for later.
+            (None, 0..25) if usage.scope.contains(&field) => head,
+            _ => return None,
+        };
+        let is_allowed = recipes.grammar.choices(sort).contains(&Choice::Node(wanted))
+            && self.fuel > 0
+            && site.depth <= self.deepest;
+        self.fuel -= 1;
+        is_allowed.then(|| self.production(wanted, site.inner())).flatten()
+    }
+
+    fn bound(&mut self, class: &str) -> Option<Tree> {
+        let is_latest = |index: usize| {
+            self.scope[index + 1..].iter().all(|(_, later)| *later != self.scope[index].1)
+        };
+        let is_visible = |&index: &usize| {
+            (self.scope[index].0 == class || class == ANY_CLASS) && is_latest(index)
+        };
+        let visible: Vec<usize> = (0..self.scope.len()).filter(is_visible).collect();
+        self.random.pick(&visible).map(|&index| self.scope[index].1.clone())
+    }
+
     pub fn slot(&mut self, slot: &Slot, site: Site) -> Option<Tree> {
         let recipes = self.recipes;
         match slot {
@@ -311,6 +214,14 @@ impl<'a> Expansion<'a> {
                 // Constants feed everything else, so they come up more often.
                 let weight = |index: usize| match &choices[index] {
                     Choice::Other(Slot::Token(_)) => 2 + choices.len() / 5,
+                    Choice::Node(head) if recipes.usages[head.index()].is_variable => {
+                        2 + choices.len() / 3
+                    }
+                    Choice::Node(head)
+                        if recipes.usages[head.index()].feeds_a_binder(&recipes.usages) =>
+                    {
+                        1 + choices.len() / 5
+                    }
                     Choice::Node(head)
                         if matches!(recipes.grammar.fields(*head), [_]) && heights[index] <= 1 =>
                     {
@@ -321,11 +232,7 @@ impl<'a> Expansion<'a> {
                 self.choose(site, heights, recipes.sort_heights[*sort], weight, |this, index| {
                     match &choices[index] {
                         Choice::Other(slot) => this.slot(slot, site.inner()),
-                        Choice::Node(head) => {
-                            this.node(*head, site.inner(), |this, field, site| {
-                                this.slot(&recipes.grammar.fields(*head)[field].slot, site)
-                            })
-                        }
+                        Choice::Node(head) => this.production(*head, site.inner()),
                     }
                 })
             }
@@ -377,17 +284,7 @@ impl<'a> Expansion<'a> {
                 self.shared.push((name, tree.clone()));
                 Some(tree)
             }
-            Shape::Bound(class) => {
-                let is_latest = |index: usize| {
-                    self.scope[index + 1..].iter().all(|(_, later)| *later != self.scope[index].1)
-                };
-                let visible: Vec<usize> = (0..self.scope.len())
-                    .filter(|&index| {
-                        (self.scope[index].0 == class || class == ANY_CLASS) && is_latest(index)
-                    })
-                    .collect();
-                self.random.pick(&visible).map(|&index| self.scope[index].1.clone())
-            }
+            Shape::Bound(class) => self.bound(class),
             Shape::Bind { class, name, body, afterwards: true } => {
                 let (name, tree) = (self.shape(name, site)?, self.shape(body, site)?);
                 self.scope.push((class, name));

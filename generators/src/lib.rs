@@ -10,6 +10,7 @@ mod layout;
 mod leaves;
 mod lint;
 mod random;
+mod recipes;
 mod sample;
 mod scope;
 mod shrink;

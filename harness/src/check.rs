@@ -98,7 +98,7 @@ impl Checker<'_> {
         if trials.len() < self.suite.samples.len() {
             let left = self.suite.samples.len() - trials.len();
             notes.push(format!(
-                "{left} cases were not run, because the implementation kept hanging or dying on cases like them."
+                "{left} cases were not run, because they are like cases on which the implementation did not end or died. Check again once these faults are mended."
             ));
         }
         notes.extend(diagnosis.notes);

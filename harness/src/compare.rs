@@ -74,7 +74,7 @@ impl Comparison<'_> {
                 predicted.status == actual.status
                     && (predicted.status == Limit || predicted.output == actual.output)
             }
-            (Stuck, Crash) | (Limit, Timeout | Crash) | (ParseError, Crash) => true,
+            (Stuck, Crash) | (Limit, Timeout | Crash) => true,
             (Stuck, Error | ParseError) if self.language.errors_are_alike() || self.is_plain => {
                 predicted.output == actual.output
             }

@@ -16,12 +16,16 @@ pub struct Suite {
 /// Enough to reach nearly every mutant that the generated programs miss, in well under a second.
 const EFFORT: Effort = Effort { scanned: 160, bred: 300, shrinks: false };
 
+const LEAST_POOL: usize = 2_000;
+
 impl Suite {
     /// `count` programs: the open points' examples, programs bred against mutants, and generated ones.
     pub fn generated(editor: &Editor<'_>, seed: u64, count: usize) -> Suite {
         let (language, mut sampler) = (editor.language(), editor.sampler());
+        // Some programs repeat, and few cases are still chosen from many.
+        let pool = (count + count / 16 + 10).max(LEAST_POOL.min(3 * count));
         let (mutants, generated) =
-            rayon::join(|| language.mutants(), || editor.generate(seed, count));
+            rayon::join(|| language.mutants(), || editor.generate(seed, pool));
         let examples = language.open_points().iter().flat_map(|point| &point.examples);
         let examples = examples.map(|text| sampler.judge(text.clone(), Limits::small(10_000)));
         let examples = examples
@@ -30,8 +34,12 @@ impl Suite {
         let killers = hunt(editor, &mutants.iter().collect::<Vec<_>>(), &generated, seed, EFFORT)
             .into_iter()
             .flatten();
+        let fixed: HashSet<String> = editor.fixed_programs().into_iter().collect();
+        let (fixed, generated): (Vec<_>, Vec<_>) =
+            generated.into_iter().partition(|sample| fixed.contains(&sample.text));
         let mut texts = HashSet::new();
         let samples = examples
+            .chain(fixed)
             .chain(killers)
             .chain(generated)
             .filter(|sample| texts.insert(sample.text.clone()))

@@ -1,8 +1,10 @@
 //! What a language file tells generators: shapes of programs that go deep, and what to stay out of.
 
+use crate::core::Expr;
 use crate::grammar::Slot;
+use crate::language::Language;
 use crate::open::Trigger;
-use crate::signature::Head;
+use crate::signature::{Constructor, Head};
 use crate::tree::Tree;
 
 /// A recipe for a tree, with holes.
@@ -54,6 +56,57 @@ pub struct Kind {
     pub shapes: Vec<(u32, Shape)>,
 }
 
+/// What a file's rules and binders say of one constructor, which stands in for hints that it lacks.
+#[derive(Clone, Debug, Default)]
+pub struct Usage {
+    /// Whether its one field is the use of a name.
+    pub is_variable: bool,
+    /// The fields that hold the names that it binds.
+    pub binds: Vec<usize>,
+    /// The fields in which those are bound.
+    pub scope: Vec<usize>,
+    /// For each field, the constructors that the rules that are no errors look for there.
+    pub expects: Vec<Vec<Head>>,
+}
+
+impl Usage {
+    /// Whether it binds a name, or its rules look for what does, as those of application do.
+    pub fn feeds_a_binder(&self, all: &[Usage]) -> bool {
+        !self.binds.is_empty()
+            || self.expects.iter().flatten().any(|head| !all[head.index()].binds.is_empty())
+    }
+}
+
+impl Language {
+    /// By the index of each head.
+    pub fn usages(&self) -> Vec<Usage> {
+        let usage = |(index, constructor): (usize, &Constructor)| Usage {
+            is_variable: self.signature.variable.map(Head::index) == Some(index),
+            binds: constructor.binder.iter().flat_map(|binder| binder.names.clone()).collect(),
+            scope: constructor.binder.iter().flat_map(|binder| binder.scope.clone()).collect(),
+            expects: vec![Vec::new(); constructor.fields.len()],
+        };
+        let mut usages: Vec<Usage> =
+            self.signature.constructors.iter().enumerate().map(usage).collect();
+        let succeeding = self.semantics.rules.iter().filter(|rule| !self.rules[rule.id].is_error);
+        for pattern in succeeding.flat_map(|rule| &rule.clause.inputs) {
+            pattern.any(&mut |part| {
+                if let Expr::Node(head, fields) = part {
+                    for (expected, field) in usages[head.index()].expects.iter_mut().zip(fields) {
+                        expected.extend(if let Expr::Node(inner, _) = field {
+                            Some(*inner)
+                        } else {
+                            None
+                        });
+                    }
+                }
+                false
+            });
+        }
+        usages
+    }
+}
+
 /// A language's hints to generators. All may be absent.
 #[derive(Clone, Debug)]
 pub struct Hints {
@@ -67,6 +120,8 @@ pub struct Hints {
     pub max_parentheses: usize,
     /// How many programs in a hundred may have parentheses at all.
     pub parentheses_percent: usize,
+    /// How many programs a check tries, unless the user says.
+    pub cases: usize,
     /// How long a program may be.
     pub max_bytes: usize,
     /// Whether to try ill-formed texts of the generator's own making.

@@ -28,9 +28,9 @@ pub struct Arguments {
     language: LanguageArgument,
     #[command(flatten)]
     seed: Seed,
-    /// How many programs to try
-    #[arg(long, value_name = "N", default_value_t = 2_000, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
-    count: u32,
+    /// How many programs to try [default: 2000, unless the language gives another number]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    count: Option<u32>,
     /// Run the cases in this file, corpus or folder in place of generated ones
     #[arg(long, value_name = "F")]
     cases: Vec<PathBuf>,
@@ -104,7 +104,11 @@ impl Arguments {
         let spinner = console::progress_bar(0).with_message("preparing");
         let (prepared, suite) = std::thread::scope(|threads| {
             let suite = threads.spawn(|| match self.cases.is_empty() {
-                true => Suite::generated(&editor, self.seed.seed, self.count as usize),
+                true => Suite::generated(
+                    &editor,
+                    self.seed.seed,
+                    self.count.map_or(language.hints().cases, |count| count as usize),
+                ),
                 false => Suite::of_cases(&editor, &cases, self.seed.seed),
             });
             (

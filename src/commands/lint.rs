@@ -41,7 +41,7 @@ impl Arguments {
             console::show(&format!("{}: clean\n", terminal::visible(&self.language.language)))?;
         } else {
             let totals = format!(
-                "{}, {}\n",
+                "{}, {}. One mistake can hide others, so lint again after mending these.\n",
                 terminal::count(errors, "error"),
                 terminal::count(findings.len() - errors, "warning")
             );

@@ -9,18 +9,27 @@ use crate::examinee::Observation;
 use crate::report::{FaultKind, Finding};
 
 const MOST_SUSPECTS: usize = 3;
+/// Runs of no more steps use so few rules that sharing one means something.
+const SHORT_RUN: u64 = 6;
 
 pub(super) struct Fault<'a> {
     pub finding: Finding,
-    symptom: Symptom,
+    pub symptom: Symptom,
     mutants: Vec<&'a Mutant>,
     /// A failure that has all of one of these sets is likely this fault again.
     signs: Vec<Traits>,
     /// The rules at which its steps were seen to go wrong.
     wrong_steps: Vec<usize>,
+    /// Its first suspect, once for each time that a failure has led back to it.
+    seen_again_in: Vec<usize>,
 }
 
 impl Fault<'_> {
+    /// Whether failures that use its rule have led back to it often enough to stop examining them.
+    pub fn is_worn(&self, sample: &Sample) -> bool {
+        self.seen_again_in.get(2).is_some_and(|&rule| sample.run.rules.contains(rule))
+    }
+
     pub fn covers(&self, trial: &Trial<'_>, traits: &Traits) -> bool {
         match trial.seen.wrong_step.and_then(|(_, rule)| rule) {
             Some(rule) => self.wrong_steps.contains(&rule),
@@ -119,7 +128,7 @@ impl<'a> Investigation<'a, '_> {
         let mut finding = explain::finding(&mut self.runner, witness, seen, kind, mutant);
         if let Some(likeness) = likeness {
             finding.explanation = format!(
-                "{} Here, though not everywhere, that fits this fault: {}",
+                "{} That fits this fault, though the other cases do not bear it out fully: {}",
                 finding.explanation, likeness.description
             );
         } else if let Some(plain) = witness
@@ -142,10 +151,26 @@ impl<'a> Investigation<'a, '_> {
                 finding.rules.push(suspect.to_owned());
             }
         }
-        let shared = if mutant.is_none() { self.sharing_a_suspect(&finding) } else { None };
+        let known = self.faults.len();
+        let shared = if mutant.is_none() && witness.run.steps <= SHORT_RUN {
+            self.sharing_a_suspect(&finding)
+        } else {
+            None
+        };
         let index =
             shared.unwrap_or_else(|| self.record(finding, symptom, witness, mutant.is_some()));
         self.faults[index].wrong_steps.extend(wrong_step);
+        if index < known {
+            // Its other failures would keep the search from the faults that are still unknown.
+            let first = self.faults[index]
+                .finding
+                .rules
+                .first()
+                .and_then(|name| language.rule_named(name).ok());
+            self.faults[index]
+                .seen_again_in
+                .extend(first.filter(|&rule| witness.run.rules.contains(rule)));
+        }
         match mutant {
             Some(mutant) => self.adopt(index, mutant),
             None => {
@@ -192,6 +217,9 @@ impl<'a> Investigation<'a, '_> {
             Symptom::Crashes | Symptom::Hangs if self.examinee.is_compiler() => return true,
             Symptom::Errs if language.errors_are_alike() => return 2.0 * best(false) > best(true),
             Symptom::Rejects | Symptom::Crashes | Symptom::Hangs => true,
+            Symptom::WrongResult if witness.run.outcome.status == Status::Error => {
+                return spectrum.iter().any(|(own, _)| *own == Trait::UnusualLayout);
+            }
             Symptom::Errs | Symptom::WrongResult => false,
         };
         let is_of_the_text =
@@ -251,7 +279,7 @@ impl<'a> Investigation<'a, '_> {
                     if symptom == Symptom::IllFormedTarget {
                         message.splitn(4, ':').last()
                     } else {
-                        Some(message)
+                        message.lines().last()
                     }
                 })
                 .map(str::to_owned)
@@ -295,6 +323,7 @@ impl<'a> Investigation<'a, '_> {
                 mutants: Vec::new(),
                 signs: Vec::new(),
                 wrong_steps: Vec::new(),
+                seen_again_in: Vec::new(),
             });
             self.faults.len() - 1
         });
@@ -363,6 +392,7 @@ impl<'a> Investigation<'a, '_> {
                 mutants: Vec::new(),
                 signs: vec![Traits::new()],
                 wrong_steps: Vec::new(),
+                seen_again_in: Vec::new(),
             });
         }
     }

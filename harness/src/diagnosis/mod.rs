@@ -43,7 +43,7 @@ pub(crate) struct Diagnosis {
 
 /// How a run fails. Shrinking keeps it, so as not to slide from one fault to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Symptom {
+pub(super) enum Symptom {
     Crashes,
     Hangs,
     Rejects,
@@ -142,11 +142,14 @@ impl<'a> Investigation<'a, '_> {
     /// The shortest that is unlike the known faults. Failing that, one with a suspicious rule of its own.
     fn next_failure(&mut self) -> Option<&'a Trial<'a>> {
         let (faults, model) = (&self.faults, &mut self.model);
-        let unlike: Vec<usize> = (0..self.open.len())
+        let mut unlike: Vec<usize> = (0..self.open.len())
             .filter(|&index| {
                 !faults.iter().any(|fault| fault.covers(self.open[index].0, &self.open[index].1))
             })
             .collect();
+        unlike.sort_by_key(|&index| {
+            faults.iter().any(|fault| fault.is_worn(self.open[index].0.sample))
+        });
         let untouched = unlike
             .iter()
             .take(200)
@@ -165,6 +168,15 @@ impl<'a> Investigation<'a, '_> {
             .looks_like(&original.run.outcome);
         let (symptom, is_entangled) =
             (Symptom::of(original, &trial.seen), self.model.prediction(original).is_some());
+        let give_up_at = if symptom == Symptom::Hangs { give_up_at } else { give_up_at + PATIENCE };
+        let known_hang = self.faults.iter_mut().find(|fault| fault.symptom == Symptom::Hangs);
+        if let Some(known) =
+            known_hang.filter(|_| symptom == Symptom::Hangs && self.examinee.time_lost > give_up_at)
+        {
+            // There is no time left to shrink it, and as it is it would tell the reader nothing new.
+            known.finding.cases += 1;
+            return;
+        }
         let (examinee, model) = (&mut *self.examinee, &mut self.model);
         let (mut runs, mut best) = (0, trial.seen.clone());
         let keeps = |sample: &Sample| {

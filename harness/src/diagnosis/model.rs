@@ -24,31 +24,42 @@ pub(super) struct Fit<'a> {
     explains: usize,
     /// Cases that the implementation passes, and it would not.
     contradicts: usize,
+    /// Whether one of those is very short.
+    is_refuted: bool,
     /// Failed cases on which it is wrong in another way.
     misses: usize,
 }
 
 impl Fit<'_> {
-    /// Two faults can cancel out on a case now and then.
+    /// Another fault can hide this one in a case that then passes by luck, but not in a very short one.
     pub fn is_convincing(&self) -> bool {
-        self.contradicts * 25 <= self.explains && self.misses <= 3 * self.explains + 3
+        let tolerance = if self.is_refuted { 50 } else { 5 };
+        // A narrow fault of syntax matches any failure of a program that happens to have its shape.
+        let has_support = self.explains >= 5 || !self.mutant.is_syntactic || self.mutant.rarity < 2;
+        has_support
+            && self.contradicts < MOST_CONTRADICTIONS
+            && self.contradicts * tolerance <= self.explains
+            && self.misses <= 3 * self.explains + 3
+    }
+
+    fn score(&self) -> isize {
+        self.explains as isize - 2 * self.contradicts as isize
     }
 
     /// It is right about the implementation more often than not.
     pub fn is_plausible(&self) -> bool {
-        self.contradicts < MOST_CONTRADICTIONS && self.explains > self.contradicts + self.misses
+        self.contradicts < MOST_CONTRADICTIONS && self.explains >= self.contradicts + self.misses
     }
 
     pub fn is_as_good_as(&self, other: &Fit<'_>) -> bool {
-        self.is_convincing()
-            && self.explains >= other.explains
-            && self.contradicts <= other.contradicts
+        self.is_convincing() && self.score() >= other.score()
     }
 }
 
-/// Each mutant is tried on this many failed cases, and twice as many passed ones.
-const CASES_TRIED: usize = 200;
-const MOST_CONTRADICTIONS: usize = 24;
+/// Each mutant is tried on about this many failed cases, and as many passed ones.
+const CASES_TRIED: usize = 1_200;
+const TOO_SHORT_FOR_LUCK: u64 = 6;
+const MOST_CONTRADICTIONS: usize = 40;
 
 fn predict(runner: &mut Runner<'_>, mutant: &Mutant, sample: &Sample) -> Outcome {
     if !mutant.may_differ(&sample.run.rules) {
@@ -138,13 +149,7 @@ impl<'a> Model<'a> {
             .flatten()
             .collect();
         fits.sort_by_key(|fit| {
-            (
-                !fit.is_convincing(),
-                !fit.is_plausible(),
-                Reverse(fit.explains),
-                fit.contradicts,
-                fit.mutant.rarity,
-            )
+            (!fit.is_convincing(), !fit.is_plausible(), Reverse(fit.score()), fit.mutant.rarity)
         });
         fits
     }
@@ -203,15 +208,15 @@ impl<'a> Model<'a> {
         let is_wrong = |sample: &Sample, predicted: &Outcome| {
             !self.comparison.agrees(&sample.run.outcome, predicted)
         };
-        let contradictions = some_of(relevant(passed), 2 * CASES_TRIED).filter(|&index| {
+        let contradictions = some_of(relevant(passed), CASES_TRIED).filter(|&index| {
             is_wrong(passed[index].sample, &predict(runner, mutant, passed[index].sample))
         });
-        let mut fit = Fit {
-            mutant,
-            explains: 0,
-            contradicts: contradictions.take(MOST_CONTRADICTIONS).count(),
-            misses: 0,
-        };
+        let contradictions: Vec<usize> = contradictions.take(MOST_CONTRADICTIONS).collect();
+        let is_refuted = contradictions
+            .iter()
+            .any(|&index| passed[index].sample.run.steps <= TOO_SHORT_FOR_LUCK);
+        let mut fit =
+            Fit { mutant, explains: 0, contradicts: contradictions.len(), is_refuted, misses: 0 };
         if fit.contradicts == MOST_CONTRADICTIONS {
             return fit;
         }

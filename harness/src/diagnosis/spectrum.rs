@@ -103,7 +103,7 @@ pub(super) fn ranked<'a>(
     // With several faults, most failures are another's. So the share of a trait's own runs that
     // fail counts for more here than it does in Ochiai's formula.
     let score = |[passes, failures]: [usize; 2]| {
-        (failures as f64 / (failures + passes) as f64).powi(2) * (failures as f64).powf(0.4)
+        (failures as f64 / (failures + passes) as f64).powi(2) * (failures as f64).powf(0.25)
     };
     let mut ranked: Vec<_> = counts.into_iter().map(|(own, count)| (own, score(count))).collect();
     ranked.sort_by(|a, b| b.1.total_cmp(&a.1));

@@ -66,13 +66,11 @@ fn clipped(line: &str) -> String {
     if shown.len() < line.len() { shown + "\u{2026}" } else { shown }
 }
 
-fn first_lines(text: &str) -> Vec<String> {
-    let more = text
-        .lines()
-        .count()
-        .checked_sub(MOST_LINES + 1)
-        .map(|more| format!("\u{2026} {} more lines", more + 1));
-    text.lines().take(MOST_LINES).map(|line| visible(&clipped(line))).chain(more).collect()
+/// The end of a message, which is where a traceback names its exception.
+fn last_lines(text: &str) -> Vec<String> {
+    let skipped = text.lines().count().saturating_sub(MOST_LINES);
+    let gap = (skipped > 0).then(|| format!("\u{2026} {}", count(skipped, "earlier line")));
+    gap.into_iter().chain(text.lines().skip(skipped).map(|line| visible(&clipped(line)))).collect()
 }
 
 fn outcome(outcome: &Outcome) -> String {
@@ -109,7 +107,7 @@ fn finding(language: &Language, number: usize, finding: &Finding) -> String {
     text += &labelled("program", program_lines(&finding.program));
     text += &labelled("expected", [paint(GOOD, &outcome(&finding.expected))]);
     text += &labelled("actual", [paint(BAD, &outcome(&finding.actual))]);
-    text += &labelled("message", finding.message.iter().flat_map(|message| first_lines(message)));
+    text += &labelled("message", finding.message.iter().flat_map(|message| last_lines(message)));
     let on_one_line = |compiled: &String| {
         visible(&clipped(&compiled.split_whitespace().collect::<Vec<_>>().join(" ")))
     };

@@ -87,7 +87,8 @@ pub fn rules(language: &Language) -> String {
     for group in manual.rules.chunk_by(|a, b| a.group == b.group) {
         let part = group[0].part.map(|part| format!(" (part {part})")).unwrap_or_default();
         let body = group.iter().flat_map(|rule| {
-            [String::new(), paint(FAINT, &rule.about)].into_iter().chain(inference(rule))
+            let about = (!rule.about.is_empty()).then(|| paint(FAINT, &rule.about));
+            [String::new()].into_iter().chain(about).chain(inference(rule))
         });
         section(&format!("{}{part}", group[0].group.as_deref().unwrap_or("Rules")), body.collect());
     }

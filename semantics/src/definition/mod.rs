@@ -387,6 +387,7 @@ impl Definer<'_> {
             examples: given.examples.clone(),
             max_parentheses: given.max_parentheses.unwrap_or(usize::MAX),
             parentheses_percent: given.parentheses_percent.unwrap_or(100),
+            cases: given.cases.unwrap_or(2_000).clamp(1, 1_000_000),
             max_bytes: given.max_bytes.unwrap_or(1_000),
             near_misses: given.near_misses.or(given.tests_syntax).unwrap_or(true),
             tests_syntax: given.tests_syntax.unwrap_or(true),

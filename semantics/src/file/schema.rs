@@ -238,6 +238,7 @@ pub(crate) struct Generation {
     pub avoid: Vec<Trigger>,
     pub max_parentheses: Option<usize>,
     pub parentheses_percent: Option<usize>,
+    pub cases: Option<usize>,
     pub max_bytes: Option<usize>,
     pub near_misses: Option<bool>,
     pub tests_syntax: Option<bool>,
