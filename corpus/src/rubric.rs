@@ -2,8 +2,9 @@
 
 use std::collections::HashSet;
 
-use rulebench_generators::Sample;
-use rulebench_semantics::{Case, Outcome, Status};
+use rayon::prelude::*;
+use rulebench_generators::{Sample, kills};
+use rulebench_semantics::{Case, Language, Mutant, Outcome, Runner, Status};
 
 use crate::format::Corpus;
 use crate::grade::Credit;
@@ -20,6 +21,8 @@ struct Item {
     users: Vec<usize>,
     /// Those of them that are meant to test it.
     tests: Vec<usize>,
+    /// For each mutant of it, the cases that it fails. A case may use a rule and not show its result.
+    symptoms: Vec<Vec<usize>>,
     /// It is no rule for an error, and some case that uses it has a visible result.
     is_ordinary: bool,
 }
@@ -47,6 +50,7 @@ impl Rubric {
         let is_syntax = |case: usize| {
             manifest.syntax.contains(&cases[case].id) || samples[case].run.rules.is_empty()
         };
+        let mut symptoms = symptoms(language, samples);
         let rules = language.rules().iter().enumerate().filter_map(|(index, rule)| {
             let uses = |case: usize| samples[case].run.rules.contains(index);
             let is_meant = |case: usize| {
@@ -57,6 +61,7 @@ impl Rubric {
                 weight: *manifest.weights.get(&rule.name)?,
                 users: those(&uses),
                 tests: those(&|case| uses(case) && is_meant(case) && !is_syntax(case)),
+                symptoms: std::mem::take(&mut symptoms[index]),
                 is_ordinary: !rule.is_error
                     && (0..cases.len()).any(|case| uses(case) && visible[case].is_some()),
             })
@@ -66,6 +71,7 @@ impl Rubric {
             weight,
             users: those(&is_syntax),
             tests: those(&is_syntax),
+            symptoms: Vec::new(),
             is_ordinary: false,
         });
         let items = rules.chain(syntax).filter(|item| !item.users.is_empty()).collect();
@@ -122,18 +128,38 @@ impl Rubric {
         let mut is_unexplained: Vec<bool> = passed.iter().map(|passed| !passed).collect();
         let mut charges = vec![0; self.items.len()];
         loop {
-            let suspects = self.items.iter().enumerate().filter_map(|(index, item)| {
-                let count = |of: &[bool]| item.users.iter().filter(|&&case| of[case]).count();
+            let suspects = self.items.iter().enumerate().flat_map(|(index, item)| {
+                item.symptoms.iter().chain([&item.users]).map(move |cases| (index, cases))
+            });
+            let suspects = suspects.filter_map(|(index, cases)| {
+                let count = |of: &[bool]| cases.iter().filter(|&&case| of[case]).count();
                 let failures = count(&is_unexplained);
                 let consistency = failures as f64 / (failures + count(passed) + 1) as f64;
                 let suspicion = failures as f64 * consistency * consistency;
-                (failures > 0).then_some((suspicion, index, failures))
+                (failures > 0).then_some((suspicion, index, failures, cases))
             });
-            let Some((_, index, failures)) = suspects.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            let Some((_, index, failures, cases)) = suspects.max_by(|a, b| a.0.total_cmp(&b.0))
+            else {
                 return charges;
             };
-            charges[index] = failures;
-            self.items[index].users.iter().for_each(|&case| is_unexplained[case] = false);
+            charges[index] += failures;
+            cases.iter().for_each(|&case| is_unexplained[case] = false);
         }
     }
+}
+
+/// For each rule, the cases that each of its own mutants fails.
+fn symptoms(language: &Language, samples: &[Sample]) -> Vec<Vec<Vec<usize>>> {
+    let mut mutants = language.mutants();
+    mutants.retain(|mutant| mutant.rules.len() == 1);
+    let failed_by = |runner: &mut Runner<'_>, mutant: &Mutant| {
+        (0..samples.len()).filter(|&case| kills(runner, mutant, &samples[case])).collect()
+    };
+    let failed: Vec<Vec<usize>> =
+        mutants.par_iter().map_init(|| Runner::new(language), failed_by).collect();
+    let mut symptoms = vec![Vec::new(); language.rules().len()];
+    for (mutant, cases) in mutants.iter().zip(failed) {
+        symptoms[mutant.rules[0]].push(cases);
+    }
+    symptoms
 }
