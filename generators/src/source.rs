@@ -74,6 +74,8 @@ impl<'a> Source<'a> {
             Goal::Rule(rule) if choice < 80 && witness(rule).is_some() => {
                 witness(rule).filter(|_| choice < 30).or(random.pick(&self.novel))
             }
+            // With no hints, a far rule is reached by way of programs that broke new ground.
+            Goal::NewRule | Goal::Rule(_) if !has_hints && choice >= 60 => random.pick(&self.novel),
             Goal::Novelty if choice < 15 => random.pick(&self.novel),
             Goal::Novelty if choice >= 45 => None,
             _ => witness(random.below(self.witnesses.len())).filter(|_| choice < 70),
@@ -164,8 +166,13 @@ impl<'a> Source<'a> {
 
     /// Notes the last proposal as taken.
     pub fn take(&mut self, proposal: &Proposal) {
-        self.features.seen.iter().for_each(|&feature| self.seen.insert(feature as usize));
         self.covered.absorb(&proposal.run.rules);
+        self.breed_from(proposal);
+    }
+
+    /// Keeps the last proposal as a parent, if it is new or the shortest to use a rule.
+    pub fn breed_from(&mut self, proposal: &Proposal) {
+        self.features.seen.iter().for_each(|&feature| self.seen.insert(feature as usize));
         let size = proposal.program.descendants().count() as u64;
         for rule in proposal.run.rules.iter() {
             if self.witnesses[rule].as_ref().is_none_or(|(known, _)| size < *known) {

@@ -49,6 +49,9 @@ fn chunk(editor: &Editor<'_>, seed: u64, index: usize, count: usize) -> Vec<Samp
     let language = editor.language();
     let mut stream = Stream::new(editor, Random::new(seed, ("stream", index)));
     let mut fixed = if index == 0 { stream.examples() } else { Vec::new() };
+    if language.hints().kinds.is_empty() {
+        stream.breed_from_open_points();
+    }
     let closed_rules: Vec<usize> =
         (0..language.rules().len()).filter(|&rule| editor.scope().tests(language, rule)).collect();
     let mut samples = Vec::with_capacity(count);
@@ -94,6 +97,9 @@ pub fn aim_at(
         .filter(|sample| stream.may_be_open && sample.run.rules.contains(rule))
         .take(count)
         .collect();
+    if editor.language().hints().kinds.is_empty() {
+        stream.breed_from_open_points();
+    }
     let mut misses = 0;
     while samples.len() < count && misses < PATIENCE {
         misses += 1;
@@ -154,6 +160,16 @@ impl<'a> Stream<'a> {
         samples
     }
 
+    /// Their examples cannot be tests, but what is bred from them can.
+    fn breed_from_open_points(&mut self) {
+        for text in self.language.open_points().iter().flat_map(|point| &point.examples) {
+            let sample = self.source.sampler.judge(text.clone(), Limits::small(MOST_STEPS));
+            let parentheses = self.language.hints().max_parentheses;
+            let proposal = sample.run.program.and_then(|it| self.source.consider(it, parentheses));
+            proposal.iter().for_each(|proposal| self.source.breed_from(proposal));
+        }
+    }
+
     fn next(&mut self, goal: Goal, tries: usize) -> Option<Sample> {
         for tries_left in (0..tries + 10).rev() {
             let Some(proposal) = self.source.propose(goal) else { continue };
@@ -170,6 +186,9 @@ impl<'a> Stream<'a> {
                 (is_wanted || tries_left <= 10).then(|| self.finish(&proposal)).flatten()
             {
                 return Some(sample);
+            }
+            if goal == Goal::NewRule && self.language.hints().kinds.is_empty() {
+                self.source.breed_from(&proposal);
             }
         }
         None
