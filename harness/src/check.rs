@@ -74,25 +74,14 @@ impl Checker<'_> {
             .comparing_steps(compares_steps);
         let (mut trials, skipped) =
             self.run(self.suite.samples.iter().collect(), &mut examinee, progress);
-        let mut diagnosis = diagnose(
-            self.editor,
-            &self.suite.mutants,
-            &mut examinee,
-            &trials,
-            most_examined,
-            progress,
-        );
+        let explain = |examinee: &mut _, trials: &[_], progress: &mut dyn FnMut(Progress)| {
+            diagnose(self.editor, &self.suite.mutants, examinee, trials, most_examined, progress)
+        };
+        let mut diagnosis = explain(&mut examinee, &trials, progress);
         let safe = self.free_of_known_hangs(skipped, &diagnosis.findings);
         if !safe.is_empty() {
             trials.extend(self.run(safe, &mut examinee, progress).0);
-            diagnosis = diagnose(
-                self.editor,
-                &self.suite.mutants,
-                &mut examinee,
-                &trials,
-                most_examined,
-                progress,
-            );
+            diagnosis = explain(&mut examinee, &trials, progress);
         }
         let mut notes = self.suite.notes.clone();
         if trials.len() < self.suite.samples.len() {
