@@ -1,14 +1,16 @@
 //! How well faults are found: `cargo bench --bench strength [SECTION...] [LANGUAGE...] [STRIDE]`.
 //!
-//! The sections are `generation`, `compilers`, `corpus` and `diagnosis`. A number, as in `10`, makes
+//! The sections are `generation`, `compilers`, `corpus`, `checks` and `diagnosis`. A number, as in `10`, makes
 //! a quicker estimate: diagnosis takes every tenth mutant, and the larger search is a tenth as large.
+//! `verbose` lists the diagnoses that fall short.
 
+use std::collections::BTreeMap;
 use std::time::Instant;
 
 use rayon::prelude::*;
 use rulebench_corpus::{BuildOptions, build};
-use rulebench_generators::{Editor, Effort, Random, generate, hunt};
-use rulebench_harness::{Checker, Reference, Report, Settings, Suite};
+use rulebench_generators::{Editor, Effort, Random, generate, hunt, kills};
+use rulebench_harness::{Checker, Finding, Reference, Report, Settings, Suite};
 use rulebench_semantics::{BitSet, Language, Limits, Mutant, Runner, Status, builtin_languages};
 
 fn percent(part: usize, whole: usize) -> f64 {
@@ -64,7 +66,7 @@ fn corpus(language: &Language, stride: usize) {
         .filter(|mutant| built.corpus.manifest.survivors.contains(&mutant.name))
         .collect();
     // A hundred more searches of the size that the corpus makes, each from another seed.
-    let mut killed = std::collections::BTreeMap::new();
+    let mut killed = BTreeMap::new();
     for seed in (2..102).step_by(stride) {
         let pool = editor.generate(seed, BuildOptions::POOL);
         let found = hunt(
@@ -72,7 +74,7 @@ fn corpus(language: &Language, stride: usize) {
             &survivors,
             &pool,
             seed,
-            Effort { scanned: pool.len(), bred: BuildOptions::BRED, shrinks: true },
+            Effort::new(pool.len(), BuildOptions::BRED),
         );
         killed.extend(
             survivors
@@ -90,17 +92,45 @@ fn corpus(language: &Language, stride: usize) {
     );
 }
 
+/// The killable mutants that a check's cases miss, seed by seed.
+fn checks(language: &Language, stride: usize) {
+    let (editor, mutants) = (Editor::new(language), language.mutants());
+    let (killable, seeds) = (killable(language, &mutants), 1..=10 / stride.min(10) as u64);
+    let (started, mut missed) = (Instant::now(), BTreeMap::<&str, usize>::new());
+    for seed in seeds.clone() {
+        let suite = Suite::generated(&editor, seed, language.hints().cases);
+        let survives = |runner: &mut Runner<'_>, mutant| {
+            Some(mutant).filter(|it: &&Mutant| !suite.samples().iter().any(|case| kills(runner, it, case)))
+        };
+        let survivors = killable.par_iter().copied().map_init(|| Runner::new(language), survives);
+        for mutant in survivors.flatten().collect::<Vec<_>>() {
+            *missed.entry(&mutant.name).or_default() += 1;
+        }
+    }
+    let seconds = started.elapsed().as_secs_f64() / *seeds.end() as f64;
+    println!("of {} mutants, seeds {seeds:?} miss {missed:?}; {seconds:.1} s each", killable.len());
+}
+
+/// Those that the default corpus kills.
+fn killable<'a>(language: &Language, mutants: &'a [Mutant]) -> Vec<&'a Mutant> {
+    let built = build(Language::from_bundle(language.bundle()).unwrap(), &BuildOptions::default());
+    let survivors = built.unwrap().corpus.manifest.survivors;
+    mutants.iter().filter(|mutant| !survivors.contains(&mutant.name)).collect()
+}
+
+fn is_verbose() -> bool {
+    std::env::args().any(|argument| argument == "verbose")
+}
+
+fn summary(findings: &[Finding]) -> String {
+    let line = |it: &Finding| format!("\n    {:?} {:?} {:?}", it.rules, it.mutant, it.program);
+    findings.iter().map(line).collect()
+}
+
 fn diagnosis(language: &Language, stride: usize) {
     const TRIALS: usize = 100;
     let (editor, mutants) = (Editor::new(language), language.mutants());
-    let survivors =
-        build(Language::from_bundle(language.bundle()).unwrap(), &BuildOptions::default())
-            .unwrap()
-            .corpus
-            .manifest
-            .survivors;
-    let killable: Vec<&Mutant> =
-        mutants.iter().filter(|mutant| !survivors.contains(&mutant.name)).collect();
+    let killable = killable(language, &mutants);
     let checker = Checker {
         editor: &editor,
         suite: &Suite::generated(&editor, 1, language.hints().cases),
@@ -119,7 +149,7 @@ fn diagnosis(language: &Language, stride: usize) {
         .filter(|(_, report)| report.findings.is_empty())
         .map(|(mutant, _)| &mutant.name)
         .collect();
-    let is_named = |mutant: &Mutant, finding: &rulebench_harness::Finding| {
+    let is_named = |mutant: &Mutant, finding: &Finding| {
         mutant.subjects.contains(&finding.rules[0])
     };
     let first = tried
@@ -128,6 +158,11 @@ fn diagnosis(language: &Language, stride: usize) {
             report.findings.first().is_some_and(|finding| is_named(mutant, finding))
         })
         .count();
+    for (mutant, report) in tried.iter().filter(|_| is_verbose()) {
+        if !matches!(&report.findings[..], [only] if is_named(mutant, only)) {
+            println!("\n  {}: {}", mutant.name, summary(&report.findings));
+        }
+    }
     let single = tried.iter().filter(|(_, report)| report.findings.len() == 1).count();
     let mut tokens: Vec<usize> = tried
         .iter()
@@ -152,11 +187,15 @@ fn diagnosis(language: &Language, stride: usize) {
             );
         }
         let findings = check(&planted).findings;
-        planted.iter().all(|mutant| {
-            findings
-                .iter()
-                .any(|finding| finding.rules.iter().any(|rule| mutant.subjects.contains(rule)))
-        })
+        let is_reported = |mutant: &Mutant| {
+            findings.iter().flat_map(|it| &it.rules).any(|rule| mutant.subjects.contains(rule))
+        };
+        let lost: Vec<_> = planted.iter().filter(|it| !is_reported(it)).map(|it| &it.name).collect();
+        if is_verbose() && !lost.is_empty() {
+            let all = Mutant::combine(planted.iter().copied()).name;
+            println!("\n  {all} loses {lost:?}: {}", summary(&findings));
+        }
+        lost.is_empty()
     });
     let three: Vec<bool> = three.collect();
     println!(
@@ -180,12 +219,13 @@ fn main() {
             all.iter().copied().filter(|name| asked.iter().any(|asked| asked == name)).collect();
         if named.is_empty() { all } else { named }
     };
-    for section in chosen(vec!["generation", "compilers", "corpus", "diagnosis"]) {
+    for section in chosen(vec!["generation", "compilers", "corpus", "checks", "diagnosis"]) {
         println!("\n{section}");
         let measure = match section {
             "generation" => generation,
             "compilers" => compilers,
             "corpus" => corpus,
+            "checks" => checks,
             _ => diagnosis,
         };
         for name in chosen(builtin_languages().collect()) {

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use rayon::prelude::*;
-use rulebench_generators::{Editor, Effort, Random, Sample, Scope, hunt, kills};
+use rulebench_generators::{Editor, Effort, Kill, Random, Sample, Sampler, Scope, hunt};
 use rulebench_semantics::{Case, Language, Limits, Mutant, Runner, Status};
 
-use crate::contexts::{Context, contexts};
+use crate::contexts::{Context, contexts, knob};
 use crate::format::{Corpus, CorpusError, FORMAT, Manifest};
 use crate::selection::{Offer, Selection, Taken};
 use crate::weights::weights;
@@ -210,13 +210,9 @@ fn add_candidates(
 ) -> (std::ops::Range<usize>, usize) {
     let (language, mut sampler) = (editor.language(), editor.sampler());
     let pool = editor.generate(options.seed, BuildOptions::POOL * options.effort);
-    let effort =
-        Effort { scanned: pool.len(), bred: BuildOptions::BRED * options.effort, shrinks: true };
-    let killers: Vec<Sample> =
-        hunt(editor, &mutants.iter().collect::<Vec<_>>(), &pool, options.seed, effort)
-            .into_iter()
-            .flatten()
-            .collect();
+    let t = std::time::Instant::now();
+    let killers = killers(editor, mutants, &pool, options);
+    if knob("DB", 0) > 0 { eprintln!("killers {:?}", t.elapsed()); }
 
     let mut texts: HashSet<String> = samples.iter().map(|sample| sample.text.clone()).collect();
     let mut add = |samples: &mut Vec<Sample>, more: Vec<Sample>| {
@@ -245,6 +241,17 @@ fn add_candidates(
         .collect();
     add(samples, probed);
     let first_filler = samples.len();
+    let parents: Vec<_> = samples[first_killer..].iter().flat_map(|it| it.run.program.clone()).collect();
+    let vary = |sampler: &mut Sampler<'_>, index: usize| {
+        let random = &mut Random::new(options.seed, ("variant", index));
+        let (mut child, donor) = (random.pick(&parents)?.clone(), random.pick(&parents));
+        for _ in 0..=random.below(3) {
+            child = editor.bred(&child, donor, random)?;
+        }
+        sampler.admit_tree(&child)
+    };
+    let variants = (0..knob("VA", 12_000)).into_par_iter().map_init(|| editor.sampler(), vary);
+    let variants: Vec<Sample> = variants.flatten().collect();
     let is_readable = |sample: &Sample| {
         let is_plain = sample
             .run
@@ -256,8 +263,30 @@ fn add_candidates(
             if sample.run.outcome.status == Status::Ok { LONGEST_DEEP } else { LONGEST_FILLER };
         is_plain && language.grammar().split(&sample.text).len() <= longest
     };
-    add(samples, pool.into_iter().take(BuildOptions::POOL).filter(is_readable).collect());
+    add(samples, pool.into_iter().take(BuildOptions::POOL).chain(variants).filter(is_readable).collect());
     (first_example..first_killer, first_filler)
+}
+
+/// A short program against each mutant, and where that makes it fail, another on which it does not.
+fn killers(
+    editor: &Editor<'_>,
+    mutants: &[Mutant],
+    pool: &[Sample],
+    options: &BuildOptions,
+) -> Vec<Sample> {
+    let bred = BuildOptions::BRED * options.effort;
+    let effort = Effort::new(pool.len(), bred);
+    let found = hunt(editor, &mutants.iter().collect::<Vec<_>>(), pool, options.seed, effort);
+    let mut runner = Runner::new(editor.language());
+    let mut may_be_quiet = |mutant: &Mutant, killer: &Sample| {
+        mutant.confuses_values() && Kill::of(&mut runner, mutant, killer) < Some(Kill::Quiet)
+    };
+    let loud: Vec<&Mutant> = (mutants.iter().zip(&found))
+        .filter(|(mutant, killer)| killer.as_ref().is_some_and(|it| may_be_quiet(mutant, it)))
+        .map(|(mutant, _)| mutant)
+        .collect();
+    let effort = Effort { scanned: pool.len() / 4, bred: bred / 4, kill: Kill::Quiet, ..effort };
+    found.into_iter().chain(hunt(editor, &loud, pool, options.seed, effort)).flatten().collect()
 }
 
 fn offers(
@@ -270,11 +299,16 @@ fn offers(
         (0..language.rules().len()).map(|rule| language.construct_of(rule)).collect();
     let examine = |runner: &mut Runner<'_>, (index, sample): (usize, &Sample)| {
         // The search for killers has seen the fillers, so they are not tried on every mutant again.
-        let killed = (0..mutants.len())
-            .filter(|&mutant| index < first_filler && kills(runner, &mutants[mutant], sample));
-        let required: Vec<usize> =
-            killed.chain(sample.run.rules.iter().map(|rule| mutants.len() + rule)).collect();
-        (required, contexts(runner, &constructs, sample))
+        let mut contexts = contexts(runner, &constructs, sample);
+        let mut required: Vec<usize> = sample.run.rules.iter().map(|it| mutants.len() + it).collect();
+        for (place, mutant) in mutants.iter().enumerate().filter(|_| index < first_filler) {
+            let kill = Kill::of(runner, mutant, sample);
+            required.extend(kill.map(|_| place));
+            if kill == Some(Kill::Quiet) && mutant.confuses_values() {
+                contexts.insert(Context::Quiet { mutant: place });
+            }
+        }
+        (required, contexts)
     };
     let examined: Vec<_> =
         samples.par_iter().enumerate().map_init(|| Runner::new(language), examine).collect();
@@ -311,15 +345,15 @@ fn select(
         if size < goals.rules + options.added.len() {
             selection.fill(
                 offers,
-                |goal| goals.is_required(goal) && goal >= goals.mutants.len(),
+                |goal| usize::from(goals.is_required(goal) && goal >= goals.mutants.len()),
                 overhead,
                 size,
             );
         }
-        selection.fill(offers, |goal| goals.is_required(goal), overhead, size);
+        selection.fill(offers, |goal| usize::from(goals.is_required(goal)), overhead, size);
         selection
     };
-    let is_roomy = |selection: &Selection| selection.taken.len() + examples.len() <= size * 3 / 5;
+    let is_roomy = |selection: &Selection| selection.taken.len() + examples.len() <= size * knob("RM", 60) / 100;
     let mut selection =
         [2, 8, 30].into_iter().map(required).find(is_roomy).unwrap_or_else(|| required(200));
     for example in examples {
@@ -329,14 +363,11 @@ fn select(
             selection.take(offers, example);
         }
     }
-    let most_for_contexts = size - (size - selection.taken.len()) / 3;
-    selection.fill(
-        offers,
-        |goal| goals.context(goal).is_some_and(|context| context.rule().is_some()),
-        8,
-        most_for_contexts,
-    );
-    selection.fill(offers, |_| true, 400, size);
+    if knob("DB", 0) > 0 { eprintln!("required {} offers {} contexts {}", selection.taken.len(), offers.len(), goals.contexts.len()); }
+    let weight = |goal| goals.context(goal).map_or(0, Context::weight);
+    let most_short = selection.taken.len() + (size - selection.taken.len()) * knob("SH", 40) / 100;
+    selection.fill(offers, weight, knob("O1", 8), most_short);
+    selection.fill(offers, weight, knob("O2", 100), size);
     selection
 }
 

@@ -5,6 +5,8 @@ use std::collections::BTreeSet;
 use rulebench_generators::Sample;
 use rulebench_semantics::{Features, Head, Limits, Runner, Tree};
 
+use crate::observed::{Pattern, patterns};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Context {
     /// The rule is used with so many elements in a component: the depth of the stack, output
@@ -12,6 +14,12 @@ pub(crate) enum Context {
     Depth { rule: usize, component: usize, elements: u16 },
     /// The rule is used, and its construct is written inside this other one.
     Inside { rule: usize, outer: Head },
+    /// The rule is used on a value of this kind, which is so far from the top of the stack.
+    Operand { rule: usize, place: usize, kind: u16 },
+    /// The mutant of this place gives a wrong result, and no error.
+    Quiet { mutant: usize },
+    /// The program is written in this way, and its outcome depends on that.
+    Written(Pattern),
     /// A finer circumstance, such as the rule before or the kind of value. These fill what room is left.
     Fine(u32),
 }
@@ -27,7 +35,10 @@ pub(crate) fn contexts(
     runner.explore(program, Limits::near(sample.run.steps), &mut features);
     let mut found: BTreeSet<Context> =
         features.seen.iter().map(|&feature| Context::Fine(feature)).collect();
-    for &(rule, depths) in &features.depths {
+    found.extend(patterns(runner, program, &sample.run).into_iter().map(Context::Written));
+    for (&(rule, depths), operands) in features.depths.iter().zip(&features.operands) {
+        found.extend((0..2).map(|place| Context::Operand { rule, place, kind: operands[place] }));
+        found.insert(Context::Fine(Features::of((rule, operands))));
         let components = 0..runner.language().components().len().min(8);
         found.extend(components.map(|component| Context::Depth {
             rule,
@@ -51,8 +62,27 @@ pub(crate) fn contexts(
 impl Context {
     pub fn rule(self) -> Option<usize> {
         match self {
-            Context::Depth { rule, .. } | Context::Inside { rule, .. } => Some(rule),
-            Context::Fine(_) => None,
+            Context::Depth { rule, .. } | Context::Inside { rule, .. } | Context::Operand { rule, .. } => Some(rule),
+            Context::Quiet { .. } | Context::Written(_) | Context::Fine(_) => None,
         }
     }
+
+    /// How much it counts when there is no room for all.
+    pub fn weight(self) -> usize {
+        match self {
+            Context::Quiet { .. } => knob("WQ", 100),
+            Context::Written(Pattern::Broad(_)) => knob("WB", 8),
+            Context::Depth { .. } | Context::Inside { .. } => knob("WD", 4),
+            Context::Operand { .. } => knob("WO", 3),
+            Context::Written(Pattern::Narrow(_)) => knob("WN", 3),
+            Context::Fine(_) => knob("WF", 1),
+        }
+    }
+}
+
+pub fn knob(name: &str, default: usize) -> usize {
+    static ALL: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| std::env::vars().filter(|(k, _)| k.len() == 2).filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect());
+    ALL.iter().find(|(k, _)| k == name).map_or(default, |it| it.1)
+}
+impl Context {
 }

@@ -1,6 +1,8 @@
 //! Runs a corpus on one implementation, and grades it.
 
+use std::cell::Cell;
 use std::collections::HashMap;
+use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use rulebench_generators::{Editor, Scope};
@@ -59,6 +61,8 @@ pub struct Grader<'a> {
 struct Sitting<'a> {
     passed: Vec<bool>,
     hangs: Hangs<'a>,
+    /// Shared with the pacing, which never hurries a submission that may still be right.
+    has_failed: Rc<Cell<bool>>,
     passed_over: usize,
     left: usize,
 }
@@ -121,8 +125,9 @@ impl<'a> Grader<'a> {
         progress: &mut dyn FnMut(&dyn Fn() -> Grade),
     ) -> Grade {
         let GradeOptions { is_compiler, timeout, most_examined, deadline } = self.options;
-        let mut paced = Paced::new(implementation, self.all.samples(), is_compiler);
         let mut sitting = self.sitting();
+        let has_failed = Rc::clone(&sitting.has_failed);
+        let mut paced = Paced::new(implementation, self.all.samples(), is_compiler, &has_failed);
         let mut recorder = Recorder { implementation: &mut paced, answers: HashMap::new() };
         self.run(&self.public_order, &mut recorder, &mut sitting, progress);
 
@@ -164,7 +169,7 @@ impl<'a> Grader<'a> {
 
     fn sitting(&self) -> Sitting<'_> {
         let cases = self.all.samples().len();
-        Sitting { passed: vec![false; cases], hangs: Hangs::default(), passed_over: 0, left: cases }
+        Sitting { passed: vec![false; cases], hangs: Hangs::default(), has_failed: Rc::default(), passed_over: 0, left: cases }
     }
 
     fn run<'s>(
@@ -190,6 +195,7 @@ impl<'a> Grader<'a> {
             let seen = examinee.observe(sample);
             sitting.hangs.record(sample, seen.outcome.status == Status::Timeout, started.elapsed());
             sitting.passed[case] = seen.is_right;
+            sitting.has_failed.update(|has_failed| has_failed || !seen.is_right);
             progress(&|| self.conclude(sitting));
         }
     }

@@ -14,6 +14,7 @@ mod gradebook;
 mod grader;
 mod launcher;
 mod naming;
+mod observed;
 mod pacing;
 mod platforms;
 mod roster;

@@ -1,5 +1,6 @@
 //! Keeps a submission that hangs from costing a whole timeout for every case.
 
+use std::cell::Cell;
 use std::collections::HashSet;
 use std::time::{Duration, Instant};
 
@@ -15,10 +16,12 @@ const HANGS_BEFORE_AVOIDING: usize = 8;
 const MOST_TIMEOUTS_LOST: u32 = 30;
 /// A case with more steps always gets the whole timeout.
 const MOST_HURRIED_STEPS: u64 = 10_000;
+/// A submission's speed is taken as known after this many answers.
+const SETTLED_AFTER: u32 = 10;
 /// Output is cut this far past the longest that is expected, as answers are kept for feedback.
 const SPARE_LINES: usize = 1_000;
 
-/// A submission, which is hurried once it has been shown to hang.
+/// A submission, which is hurried once it has failed a case, and more so once it has hung.
 pub(crate) struct Paced<'a> {
     implementation: &'a mut dyn Implementation,
     long_programs: HashSet<&'a str>,
@@ -27,6 +30,7 @@ pub(crate) struct Paced<'a> {
     slowest: Duration,
     total: Duration,
     has_hung: bool,
+    has_failed: &'a Cell<bool>,
 }
 
 impl<'a> Paced<'a> {
@@ -34,6 +38,7 @@ impl<'a> Paced<'a> {
         implementation: &'a mut dyn Implementation,
         samples: &'a [Sample],
         is_compiler: bool,
+        has_failed: &'a Cell<bool>,
     ) -> Self {
         let long = samples.iter().filter(|sample| sample.run.steps > MOST_HURRIED_STEPS);
         let lines = samples.iter().map(|sample| sample.run.outcome.plain_text().lines().count());
@@ -45,6 +50,21 @@ impl<'a> Paced<'a> {
             slowest: Duration::ZERO,
             total: Duration::ZERO,
             has_hung: false,
+            has_failed,
+        }
+    }
+
+    fn hurry(&self, request: &mut Request<'_>) {
+        if self.answers == 0 || self.long_programs.contains(request.program) {
+            return;
+        }
+        let (whole, mean) = (request.timeout, self.total / self.answers);
+        let ample = (3 * self.slowest).max(20 * mean);
+        if self.has_hung {
+            request.timeout = ample.clamp(whole / 10, whole);
+            request.processor_time = ample.max(whole / 100);
+        } else if self.has_failed.get() && self.answers >= SETTLED_AFTER {
+            request.processor_time = ample.max(500 * mean).max(whole / 10);
         }
     }
 }
@@ -55,13 +75,11 @@ impl Implementation for Paced<'_> {
     }
 
     fn answer(&mut self, mut request: Request<'_>) -> Answer {
-        if self.has_hung && self.answers > 0 && !self.long_programs.contains(request.program) {
-            let ample = (3 * self.slowest).max(20 * self.total / self.answers);
-            request.timeout = ample.clamp(request.timeout / 10, request.timeout);
-        }
+        self.hurry(&mut request);
         let mut started = Instant::now();
         let mut answer = self.implementation.answer(request);
-        if answer.outcome.status == Status::Timeout && !self.has_hung {
+        let was_busy = (request.processor_time..request.timeout).contains(&started.elapsed());
+        if answer.outcome.status == Status::Timeout && !self.has_hung && !was_busy {
             // The machine may have stalled, so it takes two to show a hang.
             started = Instant::now();
             answer = self.implementation.answer(request);
@@ -74,7 +92,8 @@ impl Implementation for Paced<'_> {
                 // The first answer includes starting up, so it counts only until there is another.
                 let before = if self.answers == 1 { Duration::ZERO } else { self.slowest };
                 self.slowest = before.max(started.elapsed());
-                self.total += started.elapsed();
+                let before = if self.answers == 1 { started.elapsed() } else { self.total };
+                self.total = before + started.elapsed();
                 self.answers += 1;
             }
         }

@@ -31,21 +31,18 @@ impl Selection {
         self.taken.push(Taken { offer, goals });
     }
 
-    /// Takes cases, the most wanted goals for the tokens first, until `size` are taken or no goal is left.
+    /// Takes cases, the most weight of new goals for the tokens first, until `size` are taken or no goal is left.
     /// `overhead` is what a case costs beside its tokens: the higher, the fewer and longer the cases.
     pub fn fill(
         &mut self,
         offers: &[Offer],
-        is_wanted: impl Fn(usize) -> bool,
+        weight: impl Fn(usize) -> usize,
         overhead: usize,
         size: usize,
     ) {
         let worth = |met: &BitSet, offer: usize| {
-            let new = offers[offer]
-                .goals
-                .iter()
-                .filter(|&&goal| is_wanted(goal) && !met.contains(goal))
-                .count();
+            let new = offers[offer].goals.iter().filter(|&&goal| !met.contains(goal));
+            let new: usize = new.map(|&goal| weight(goal)).sum();
             (new << 20) / (overhead + offers[offer].tokens)
         };
         // An offer's worth only falls, so one whose fresh worth still leads is the best.

@@ -104,7 +104,7 @@ type Way = (usize, usize, bool);
 /// Premises are watched for this many steps of each program.
 const STEPS_AUDITED: u64 = 5_000;
 const POOL: usize = 4_000;
-const EFFORT: Effort = Effort { scanned: POOL, bred: 1_000, shrinks: true };
+const EFFORT: Effort = Effort::new(POOL, 1_000);
 
 fn ways(runner: &mut Runner<'_>, sample: &Sample) -> BTreeSet<Way> {
     let limits = Limits::near(sample.run.steps.min(STEPS_AUDITED));

@@ -1,7 +1,7 @@
 //! Makes programs, and small random changes to them that keep them well formed.
 
 use rulebench_semantics::grammar::{Choice, Grammar, Slot};
-use rulebench_semantics::{Language, Tree};
+use rulebench_semantics::{Head, Language, Tree};
 
 use crate::expand::{Expansion, Site};
 use crate::random::Random;
@@ -68,6 +68,11 @@ impl<'a> Editor<'a> {
     /// The language.
     pub fn language(&self) -> &'a Language {
         self.recipes.language
+    }
+
+    /// The production that a rule is about, if it is about one.
+    pub fn construct_of(&self, rule: usize) -> Option<Head> {
+        self.recipes.constructs[rule]
     }
 
     /// The part of it that programs stay inside.

@@ -38,6 +38,8 @@ pub(crate) struct Expansion<'a> {
     swarm: u64,
     scope: Vec<(&'a str, Tree)>,
     shared: Vec<(&'a str, Tree)>,
+    /// For each token class.
+    last_leaves: Vec<(usize, Tree)>,
     program: Option<&'a Tree>,
 }
 
@@ -62,6 +64,7 @@ impl<'a> Expansion<'a> {
             swarm,
             scope: Vec::new(),
             shared: Vec::new(),
+            last_leaves: Vec::new(),
             program: None,
         }
     }
@@ -188,16 +191,32 @@ impl<'a> Expansion<'a> {
             self.scope[index + 1..].iter().all(|(_, later)| *later != self.scope[index].1)
         };
         let is_visible = |&index: &usize| {
-            (self.scope[index].0 == class || class == ANY_CLASS) && is_latest(index)
+            let own = self.scope[index].0;
+            (own == class || own == ANY_CLASS || class == ANY_CLASS) && is_latest(index)
         };
         let visible: Vec<usize> = (0..self.scope.len()).filter(is_visible).collect();
         self.random.pick(&visible).map(|&index| self.scope[index].1.clone())
     }
 
+    /// Faults hide where operands are equal or next to each other, and where a name is bound again.
+    fn leaf(&mut self, token: usize) -> Option<Tree> {
+        let last = self.last_leaves.iter().position(|(own, _)| *own == token);
+        let leaf = match (last.map(|last| &self.last_leaves[last].1), self.random.below(100)) {
+            (Some(last), 0..8) => last.clone(),
+            (Some(&Tree::Int(last @ 2..)), 8..12) => Tree::Int(last - 1),
+            _ => self.recipes.leaves.any(token, self.random)?,
+        };
+        match last {
+            Some(last) => self.last_leaves[last].1 = leaf.clone(),
+            None => self.last_leaves.push((token, leaf.clone())),
+        }
+        Some(leaf)
+    }
+
     pub fn slot(&mut self, slot: &Slot, site: Site) -> Option<Tree> {
         let recipes = self.recipes;
         match slot {
-            Slot::Token(token) => recipes.leaves.any(*token, self.random),
+            Slot::Token(token) => self.leaf(*token),
             Slot::List(element, least, most) => {
                 let extra = if self.must_end(site) {
                     0

@@ -21,6 +21,33 @@ impl Variety for Choices<'_> {
     }
 }
 
+/// Adds a pair of parentheses at one of the places where it could.
+struct OnePair(usize);
+
+impl Variety for OnePair {
+    fn adds_parentheses(&mut self) -> bool {
+        self.0 = self.0.wrapping_sub(1);
+        self.0 == 0
+    }
+
+    fn skips_form(&mut self) -> bool {
+        false
+    }
+}
+
+/// The program with a pair of parentheses more, and no space that it can do without.
+pub(crate) fn crowded(
+    grammar: &Grammar,
+    program: &Tree,
+    most_parentheses: usize,
+    random: &mut Random,
+) -> Option<String> {
+    let mut pair = OnePair(random.below(program.descendants().count() + 1));
+    let (lexemes, depth) = grammar.lexemes(program, &mut pair)?;
+    (depth <= most_parentheses && !grammar.requires_spaces())
+        .then(|| joined(grammar, &lexemes, |_| String::new()))
+}
+
 /// The program, varied in one way, so that a fault in that way is easy to tell.
 pub(crate) fn varied(
     grammar: &Grammar,

@@ -33,6 +33,16 @@ impl<'a> Leaves<'a> {
         &usual[..usual.len().min(3)]
     }
 
+    /// The simplest value; for numbers also 0, -1, and the largest and least.
+    pub fn typical(&self, token: usize) -> Vec<Tree> {
+        let Values { usual, boundary } = &self.by_token[token];
+        let small = [0, -1].map(Tree::Int).into_iter().filter(|it| usual.contains(it));
+        let word = |tree: &&Tree| if let Tree::Int(value) = tree { *value } else { 0 };
+        let edges = [boundary.iter().max_by_key(word), boundary.iter().min_by_key(word)];
+        let edges = edges.into_iter().flatten().filter(|edge| word(edge).unsigned_abs() >= 1 << 60);
+        usual.iter().take(1).chain(edges).cloned().chain(small).collect()
+    }
+
     pub fn any(&self, token: usize, random: &mut Random) -> Option<Tree> {
         let Values { usual, boundary } = &self.by_token[token];
         match random.below(100) {

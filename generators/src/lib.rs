@@ -2,11 +2,13 @@
 //!
 //! This crate is a part of `rulebench`, whose own library is the supported API.
 
+mod breed;
 mod coverage;
 mod edit;
 mod expand;
 mod hunt;
 mod layout;
+mod leap;
 mod leaves;
 mod lint;
 mod random;
@@ -16,12 +18,13 @@ mod scope;
 mod shrink;
 mod source;
 mod stream;
+mod table;
 
 pub use coverage::{
     Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
 };
 pub use edit::Editor;
-pub use hunt::{Effort, hunt, kills};
+pub use hunt::{Effort, Kill, hunt, kills};
 pub use lint::{LintFinding, lint};
 pub use random::Random;
 pub use sample::{Sample, Sampler};

@@ -2,7 +2,7 @@
 
 use rulebench_semantics::grammar::{Choice, Grammar, Slot};
 use rulebench_semantics::hints::{Hints, Shape, Usage};
-use rulebench_semantics::{Language, Tree};
+use rulebench_semantics::{Head, Language, Tree};
 
 use crate::leaves::Leaves;
 use crate::scope::Scope;
@@ -15,6 +15,8 @@ pub(crate) struct Recipes<'a> {
     pub hints: &'a Hints,
     pub leaves: Leaves<'a>,
     pub usages: Vec<Usage>,
+    /// By rule.
+    pub constructs: Vec<Option<Head>>,
     /// Whether the grammar writes the binders itself, and does not get them by desugaring.
     pub has_binders: bool,
     /// The height of the lowest tree of each sort and of each kind, so that expansion can end.
@@ -44,6 +46,7 @@ impl<'a> Recipes<'a> {
             hints,
             leaves: Leaves::new(language),
             usages,
+            constructs: (0..language.rules().len()).map(|rule| language.construct_of(rule)).collect(),
             has_binders,
             sort_heights,
             kind_heights,

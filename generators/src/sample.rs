@@ -1,6 +1,6 @@
 //! A program that may be sent to an implementation, with what the reference makes of it.
 
-use rulebench_semantics::{Case, Language, Limits, Run, Runner, Tree};
+use rulebench_semantics::{Case, Language, Limits, Mutant, Outcome, Run, Runner, Tree};
 
 use crate::scope::Scope;
 
@@ -17,6 +17,16 @@ impl Sample {
     /// Whether every right implementation gives the reference's outcome.
     pub fn is_closed(&self) -> bool {
         self.run.outcome.open.is_empty()
+    }
+
+    /// What a mutant makes of it, unless that is sure to be the reference's outcome.
+    pub fn on_mutant(&self, runner: &mut Runner<'_>, mutant: &Mutant) -> Option<Outcome> {
+        let Sample { text, run } = self;
+        let program = run.program.as_ref();
+        let reads_alike = || mutant.parse(runner.language(), text, program).ok() == run.program;
+        let is_alike = !mutant.may_differ(&run.rules)
+            || (mutant.keeps_the_rules() && run.is_defined() && reads_alike());
+        (!is_alike).then(|| runner.run_mutant(mutant, text, program, Limits::near(run.steps)))
     }
 
     /// As a case that lists every rule that it uses.

@@ -37,8 +37,8 @@ impl Implementation for Reference<'_> {
     fn answer(&mut self, request: Request<'_>) -> Answer {
         let (runner, mutant, text) = (&mut self.runner, self.mutant.as_ref(), request.program);
         // Many mutants loop where the reference ends, so each gets only a few times its steps.
-        let limits =
-            mutant.map_or(self.limits, |_| Limits::near(runner.run(text, self.limits).steps));
+        let own = mutant.map(|_| runner.run(text, self.limits));
+        let limits = own.as_ref().map_or(self.limits, |run| Limits::near(run.steps));
         if request.steps && self.gives_steps {
             let mut steps = Vec::new();
             let run = runner.trace(mutant, text, limits, |traced| {
@@ -54,7 +54,10 @@ impl Implementation for Reference<'_> {
             return Answer { steps, ..run.outcome.into() };
         }
         match mutant {
-            Some(mutant) => runner.run_mutant(mutant, text, None, limits).into(),
+            Some(mutant) => {
+                let program = own.and_then(|run| run.program);
+                runner.run_mutant(mutant, text, program.as_ref(), limits).into()
+            }
             None => runner.judge(text, limits).outcome.into(),
         }
     }

@@ -75,7 +75,7 @@ impl Checker<'_> {
         let (mut trials, skipped) =
             self.run(self.suite.samples.iter().collect(), &mut examinee, progress);
         let explain = |examinee: &mut _, trials: &[_], progress: &mut dyn FnMut(Progress)| {
-            diagnose(self.editor, &self.suite.mutants, examinee, trials, most_examined, progress)
+            diagnose(self.editor, self.suite, examinee, trials, most_examined, progress)
         };
         let mut diagnosis = explain(&mut examinee, &trials, progress);
         let safe = self.free_of_known_hangs(skipped, &diagnosis.findings);
@@ -151,7 +151,7 @@ impl Checker<'_> {
                 (examinee.time_lost > lost && !seen.is_right && sample.is_closed())
                     .then_some(sample),
             );
-            trials.push(Trial { sample, seen });
+            trials.push(Trial { sample, seen, is_case: true });
             if hung.len() >= HANGS_BEFORE_AVOIDING {
                 avoided.absorb(
                     &likeliest_to_hang(&std::mem::take(&mut hung), &trials).into_iter().collect(),

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 use std::{fs, io, thread};
 
 use rustix::process::{Pid, Signal, WaitId, WaitIdOptions, kill_process, kill_process_group};
@@ -157,6 +158,14 @@ impl Tree {
         process_table().iter().filter(|process| process.group == group).count()
     }
 
+    /// What the child itself has used, on all its threads; nothing where there is no `/proc`.
+    pub(crate) fn processor_time(&self) -> Option<Duration> {
+        let fields = stat_fields(self.group().as_raw_pid())?;
+        let ticks = fields.split(' ').skip(11).take(2).map(|ticks| ticks.parse::<u64>().ok());
+        let millis = ticks.sum::<Option<u64>>()? * 1_000 / rustix::param::clock_ticks_per_second();
+        Some(Duration::from_millis(millis))
+    }
+
     /// Ends the group. It is cheap enough for every case, as it does not look for strays.
     pub(crate) fn reap(&mut self) -> io::Result<ExitStatus> {
         if !std::mem::replace(&mut self.reaped, true) {
@@ -184,13 +193,17 @@ struct TableRow {
     group: i32,
 }
 
+/// What follows the name, which may hold anything: the state, the parent, the group and so on.
+fn stat_fields(id: i32) -> Option<String> {
+    let stat = fs::read(format!("/proc/{id}/stat")).ok()?;
+    Some(String::from_utf8_lossy(&stat).rsplit_once(") ")?.1.to_owned())
+}
+
 fn process_table() -> Vec<TableRow> {
     let row = |entry: fs::DirEntry| {
         let id = entry.file_name().to_str()?.parse().ok()?;
-        let stat = fs::read(entry.path().join("stat")).ok()?;
-        let stat = String::from_utf8_lossy(&stat);
-        // The name, in parentheses, may hold anything. State, parent and group follow it.
-        let mut numbers = stat.rsplit_once(") ")?.1.split(' ').skip(1).map(str::parse);
+        let fields = stat_fields(id)?;
+        let mut numbers = fields.split(' ').skip(1).map(str::parse);
         Some(TableRow { id, parent: numbers.next()?.ok()?, group: numbers.next()?.ok()? })
     };
     fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(row).collect()

@@ -15,12 +15,14 @@ pub struct Request<'a> {
     pub steps: bool,
     /// How long an implementation in another process may take.
     pub timeout: Duration,
+    /// How much of that it may spend computing, where the system tells. A busy machine does not use this up.
+    pub processor_time: Duration,
 }
 
 impl<'a> Request<'a> {
     /// Asks for the outcome alone.
     pub fn new(program: &'a str, timeout: Duration) -> Self {
-        Request { program, steps: false, timeout }
+        Request { program, steps: false, timeout, processor_time: Duration::MAX }
     }
 }
 

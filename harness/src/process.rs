@@ -11,8 +11,8 @@ use rulebench_semantics::Status;
 use rustix::event::{PollFd, PollFlags, Timespec, poll};
 use rustix::io::{ioctl_fionbio, ioctl_fionread};
 
-use crate::Answer;
 use crate::cleanup::{Mark, Tree};
+use crate::{Answer, Request};
 
 const STDERR_TAIL_BYTES: usize = 2000;
 /// How often to look for an exit that the pipes do not show, as when a grandchild holds them.
@@ -33,6 +33,8 @@ pub(crate) enum Stop {
     Exited(ExitStatus),
     #[error("did not finish within {0:?}")]
     Timeout(Duration),
+    #[error("was still computing after {0:.0?}")]
+    Busy(Duration),
     #[error("wrote more than {0} bytes")]
     TooMuchOutput(usize),
     #[error("started more than {0} processes")]
@@ -43,7 +45,7 @@ pub(crate) enum Stop {
 
 impl Stop {
     pub(crate) fn status(&self) -> Status {
-        if matches!(self, Stop::Timeout(_)) { Status::Timeout } else { Status::Crash }
+        if matches!(self, Stop::Timeout(_) | Stop::Busy(_)) { Status::Timeout } else { Status::Crash }
     }
 }
 
@@ -85,6 +87,8 @@ pub(crate) struct Process {
     output: Vec<u8>,
     stderr_tail: Vec<u8>,
     next_census: Instant,
+    /// The most that it may compute during one wait.
+    processor_time: Duration,
 }
 
 impl Process {
@@ -109,6 +113,7 @@ impl Process {
             output: Vec::new(),
             stderr_tail: Vec::new(),
             next_census: Instant::now() + CENSUS_INTERVAL,
+            processor_time: Duration::MAX,
         })
     }
 
@@ -127,6 +132,12 @@ impl Process {
     /// Waits until the child reads or writes.
     pub(crate) fn wait_for_life(&mut self, timeout: Duration) -> Result<(), Stop> {
         self.wait_until(timeout, |process| process.has_taken_input() || process.has_output())
+    }
+
+    /// The next line, within both of the request's limits.
+    pub(crate) fn read_answer(&mut self, request: Request<'_>) -> Result<Vec<u8>, Stop> {
+        self.processor_time = request.processor_time;
+        self.read_line(request.timeout)
     }
 
     /// The next line that is not blank.
@@ -186,7 +197,7 @@ impl Process {
     ) -> Result<(), Stop> {
         let start = Instant::now();
         let mut pause = Duration::from_micros(50);
-        let mut exit = None;
+        let (mut exit, mut used_before) = (None, None);
         self.next_census = self.next_census.max(start + TICK);
         loop {
             let moved = self.transfer()?;
@@ -207,6 +218,14 @@ impl Process {
                 }
                 None if left.is_zero() => return Err(Stop::Timeout(timeout)),
                 None => self.count_processes()?,
+            }
+            // Most answers come before the first look, which makes them no slower.
+            if self.processor_time < timeout
+                && start.elapsed() >= TICK
+                && let Some(used) = self.tree.processor_time()
+                && used.saturating_sub(*used_before.get_or_insert(used)) >= self.processor_time
+            {
+                return Err(Stop::Busy(self.processor_time));
             }
             if self.stdout.is_some() {
                 self.wait_for_pipes(left.min(TICK))?;

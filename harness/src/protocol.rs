@@ -50,7 +50,7 @@ impl Connection {
         let line = format!("{{\"program\":{program},\"steps\":{}}}\n", request.steps);
         if let Some(mut process) = self.process.take() {
             process.send(line.as_bytes());
-            match process.read_line(request.timeout) {
+            match process.read_answer(request) {
                 // It died after its last answer, which is not this program's doing.
                 Err(Stop::Exited(_)) if !process.has_taken_input() => {}
                 reply => return self.interpret(process, reply),
@@ -68,7 +68,7 @@ impl Connection {
             return answer;
         }
         self.has_ever_started = true;
-        let reply = process.read_line(request.timeout);
+        let reply = process.read_answer(request);
         self.interpret(process, reply)
     }
 

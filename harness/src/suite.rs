@@ -1,20 +1,40 @@
 //! The cases of a check.
 
 use std::collections::HashSet;
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
 
-use rulebench_generators::{Editor, Effort, Sample, hunt};
-use rulebench_semantics::{Case, Limits, Mutant};
+use rulebench_generators::{Editor, Effort, Sample, hunt, kills, shrink};
+use rulebench_semantics::{Case, Limits, Mutant, Runner};
 
 /// Programs to try, with the mutants that explain what goes wrong on them.
 pub struct Suite {
     pub(crate) samples: Vec<Sample>,
     pub(crate) mutants: Vec<Mutant>,
+    /// For each mutant, the case that was found against it. Saved cases have none.
+    pub(crate) killers: Vec<Option<Killer>>,
     pub(crate) seed: u64,
     pub(crate) notes: Vec<String>,
 }
 
+/// A case that kills a mutant.
+pub(crate) struct Killer {
+    pub sample: Sample,
+    smallest: OnceLock<Sample>,
+}
+
+impl Killer {
+    pub fn smallest(&self, editor: &Editor<'_>, mutant: &Mutant) -> &Sample {
+        self.smallest.get_or_init(|| {
+            let mut runner = Runner::new(editor.language());
+            let keeps = |smaller: &Sample| ControlFlow::Continue(kills(&mut runner, mutant, smaller));
+            shrink(editor, &mut editor.sampler(), self.sample.clone(), keeps)
+        })
+    }
+}
+
 /// Enough to reach nearly every mutant that the generated programs miss, in well under a second.
-const EFFORT: Effort = Effort { scanned: 160, bred: 300, shrinks: false };
+const EFFORT: Effort = Effort { shrinks: false, ..Effort::new(160, 300) };
 
 const LEAST_POOL: usize = 2_000;
 
@@ -31,21 +51,22 @@ impl Suite {
         let examples = examples
             .filter(|sample| sample.run.is_defined() && editor.scope().holds(&sample.run))
             .take(count / 10);
-        let killers = hunt(editor, &mutants.iter().collect::<Vec<_>>(), &generated, seed, EFFORT)
-            .into_iter()
-            .flatten();
+        let killers = hunt(editor, &mutants.iter().collect::<Vec<_>>(), &generated, seed, EFFORT);
         let fixed: HashSet<String> = editor.fixed_programs().into_iter().collect();
         let (fixed, generated): (Vec<_>, Vec<_>) =
             generated.into_iter().partition(|sample| fixed.contains(&sample.text));
         let mut texts = HashSet::new();
-        let samples = examples
+        let samples: Vec<Sample> = examples
             .chain(fixed)
-            .chain(killers)
+            .chain(killers.iter().flatten().cloned())
             .chain(generated)
             .filter(|sample| texts.insert(sample.text.clone()))
             .take(count)
             .collect();
-        Suite { samples, mutants, seed, notes: Vec::new() }
+        // With too few cases for all the killers, those that are left out stay out.
+        let kept = |sample: Sample| texts.contains(&sample.text).then(|| Killer { sample, smallest: OnceLock::new() });
+        let killers = killers.into_iter().map(|killer| killer.and_then(kept)).collect();
+        Suite { samples, mutants, killers, seed, notes: Vec::new() }
     }
 
     /// Saved cases. Each keeps its own expected outcome, even where the reference now gives another.
@@ -67,6 +88,7 @@ impl Suite {
         Suite {
             samples,
             mutants: editor.language().mutants(),
+            killers: Vec::new(),
             seed,
             notes: notes.into_iter().collect(),
         }

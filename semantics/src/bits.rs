@@ -34,6 +34,7 @@ impl BitSet {
     }
 
     /// Whether the two sets share an index.
+    #[inline]
     pub fn meets(&self, other: &BitSet) -> bool {
         self.0.iter().zip(&other.0).any(|(a, b)| a & b != 0)
     }

@@ -16,6 +16,10 @@ pub struct Features {
     pub seen: Vec<u32>,
     /// For each step: its rule, and the depth of each of the first components before it, two bits each.
     pub depths: Vec<(usize, u16)>,
+    /// For each step: the kinds of the top two values of its stack before it, if there is a stack.
+    pub operands: Vec<[u16; 2]>,
+    last_operands: [u16; 2],
+    pub(crate) stack: Option<usize>,
     pub(crate) rules: BitSet,
     last_rule: usize,
     /// Of the part that the last step left.
@@ -24,6 +28,7 @@ pub struct Features {
 
 /// Later steps of a long run repeat the earlier ones.
 const STEPS_WATCHED: usize = 150;
+const NO_VALUE: u16 = u16::MAX;
 
 impl Features {
     /// Every feature is below this.
@@ -34,7 +39,17 @@ impl Features {
         (FxBuildHasher.hash_one(circumstance).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 46) as u32
     }
 
+    /// Those of the steps that used some rules, with their operands.
+    pub fn of_rules(&self, is_wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = u32> {
+        let steps = self.seen.chunks(1 + self.shapes.len()).zip(&self.depths).zip(&self.operands);
+        steps.filter(move |((_, (rule, _)), _)| is_wanted(*rule)).flat_map(
+            |((seen, (rule, _)), operands)| seen.iter().copied().chain([Features::of((rule, operands))]),
+        )
+    }
+
     pub(crate) fn clear(&mut self) {
+        self.operands.clear();
+        self.last_operands = [NO_VALUE; 2];
         self.seen.clear();
         self.depths.clear();
         self.shapes.clear();
@@ -69,6 +84,9 @@ impl Observer for Features {
             *shape = after;
         }
         self.depths.push((rule, depths));
+        let mut values = heap.elements(self.stack.map_or(Term::NIL, |stack| part[stack])).map(kind);
+        let operands = [(); 2].map(|()| values.next().unwrap_or(NO_VALUE));
+        self.operands.push(std::mem::replace(&mut self.last_operands, operands));
     }
 
     fn enclosing(&mut self, rule: usize) {

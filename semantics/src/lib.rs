@@ -5,6 +5,7 @@
 mod bits;
 mod builtin;
 mod core;
+mod course;
 mod definition;
 mod diagnostic;
 mod features;
@@ -28,6 +29,7 @@ pub mod typeset;
 
 pub use bits::BitSet;
 pub use builtin::builtin_languages;
+pub use course::Course;
 pub use diagnostic::{Diagnostic, Place, suggestion};
 pub use features::Features;
 pub use file::Bundle;

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::bits::BitSet;
+use crate::course::Course;
 use crate::features::Features;
 use crate::grammar::{Parsed, SyntaxError};
 use crate::language::Language;
@@ -10,7 +11,7 @@ use crate::limits::{Exhausted, Limits};
 use crate::machine::{Audit, Code, Heap, Machine, Observer, Stop, Term, probe_memory};
 use crate::mutants::Mutant;
 use crate::outcome::{Outcome, Status};
-use crate::signature::Head;
+use crate::signature::{Head, Type};
 use crate::tree::Tree;
 use crate::typeset::Typesetter;
 
@@ -18,6 +19,8 @@ use crate::typeset::Typesetter;
 pub struct Runner<'a> {
     pub(crate) language: &'a Language,
     pub(crate) machine: Machine<'a>,
+    /// The first component that is a list, and neither the program nor the output.
+    stack: Option<usize>,
 }
 
 /// A run's outcome, and how it came about.
@@ -90,7 +93,11 @@ const MOST_COMBINATIONS: usize = 64;
 impl<'a> Runner<'a> {
     /// A machine for this language.
     pub fn new(language: &'a Language) -> Self {
-        Runner { language, machine: Machine::new(&language.signature, &language.constants) }
+        let others = [language.program_component(), language.output];
+        let stack = language.component_sorts.iter().enumerate().position(|(index, sort)| {
+            matches!(sort, Type::List(_)) && !others.contains(&Some(index))
+        });
+        Runner { language, machine: Machine::new(&language.signature, &language.constants), stack }
     }
 
     /// The language that it runs.
@@ -123,8 +130,29 @@ impl<'a> Runner<'a> {
     /// Runs a tree, and tells `features` the circumstances in which each rule is used.
     pub fn explore(&mut self, program: &Tree, limits: Limits, features: &mut Features) -> Run {
         features.clear();
+        features.stack = self.stack;
         let run = self.execute(&self.language.code, program.clone(), limits, features);
         Run { rules: std::mem::take(&mut features.rules), ..run }
+    }
+
+    /// The outcome of a tree, which need not be one that the grammar can write.
+    pub fn outcome(&mut self, program: &Tree, limits: Limits) -> Outcome {
+        let stop = self.drive(&self.language.code, program, limits, &mut ());
+        self.observe(&self.language.code, stop).0
+    }
+
+    /// Runs a tree on the reference, or on a mutant's rules, and notes the run's course.
+    pub fn follow(
+        &mut self,
+        mutant: Option<&Mutant>,
+        program: &Tree,
+        limits: Limits,
+        course: &mut Course,
+    ) -> Outcome {
+        course.clear();
+        let code = mutant.map_or(&self.language.code, |mutant| mutant.compiled(self.language).1);
+        let stop = self.drive(code, program, limits, course);
+        mutant.iter().fold(self.observe(code, stop).0, |outcome, mutant| mutant.report(outcome))
     }
 
     /// Runs a text on a mutant. Give the reference's tree of it, if it is at hand, to save parsing.
@@ -135,12 +163,8 @@ impl<'a> Runner<'a> {
         program: Option<&Tree>,
         limits: Limits,
     ) -> Outcome {
-        let (grammar, code) = mutant.compiled(self.language);
-        let parsed = match (grammar, program) {
-            (None, Some(program)) => Ok(program.clone()),
-            _ => grammar.unwrap_or(&self.language.grammar).parse(text),
-        };
-        match parsed {
+        let code = mutant.compiled(self.language).1;
+        match mutant.parse(self.language, text, program) {
             Ok(program) => {
                 let stop = self.drive(code, &program, limits, &mut ());
                 mutant.report(self.observe(code, stop).0)

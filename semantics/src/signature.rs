@@ -26,6 +26,7 @@ impl Head {
     pub(crate) const FIRST_DECLARED: Head = Head(12);
 
     /// A small number that is this constructor's alone.
+    #[inline]
     pub fn index(self) -> usize {
         self.0.into()
     }

@@ -33,6 +33,7 @@ pub struct Children(Option<Arc<[Tree]>>);
 impl Deref for Children {
     type Target = [Tree];
 
+    #[inline]
     fn deref(&self) -> &[Tree] {
         self.0.as_deref().unwrap_or_default()
     }
@@ -60,6 +61,7 @@ impl Tree {
     }
 
     /// A node's fields or a list's elements.
+    #[inline]
     pub fn children(&self) -> &[Tree] {
         match self {
             Tree::Node(_, children) | Tree::List(children) => children,
@@ -77,6 +79,7 @@ impl Tree {
     }
 
     /// The constructor at the top.
+    #[inline]
     pub fn head(&self) -> Head {
         match self {
             Tree::Int(_) | Tree::Big(_) => Head::INT,
@@ -89,8 +92,10 @@ impl Tree {
     }
 
     /// This tree and all below it, parents first.
+    #[inline]
     pub fn descendants(&self) -> impl Iterator<Item = &Tree> {
-        let mut pending = vec![self];
+        let mut pending = Vec::with_capacity(32);
+        pending.push(self);
         std::iter::from_fn(move || {
             let tree = pending.pop()?;
             pending.extend(tree.children().iter().rev());

@@ -254,7 +254,7 @@ impl<'a> Investigation<'a, '_> {
         })?;
         let known = &mut self.faults[index].finding;
         known.rules[..=place].rotate_right(1);
-        known.cases += 1;
+        known.cases += self.weight;
         Some(index)
     }
 
@@ -327,7 +327,7 @@ impl<'a> Investigation<'a, '_> {
             });
             self.faults.len() - 1
         });
-        self.faults[index].finding.cases += 1;
+        self.faults[index].finding.cases += self.weight;
         index
     }
 
@@ -355,11 +355,12 @@ impl<'a> Investigation<'a, '_> {
     }
 
     fn set_aside_explained(&mut self, index: usize) {
-        let before = self.open.len();
+        let cases = |open: &[(&Trial<'_>, Traits)]| open.iter().filter(|it| it.0.is_case).count();
+        let before = cases(&self.open);
         self.open.retain(|(trial, _)| {
             trial.seen.has_right_outcome || !self.model.explains(trial.sample, &trial.seen.outcome)
         });
-        self.faults[index].finding.cases += before - self.open.len();
+        self.faults[index].finding.cases += before - cases(&self.open);
     }
 
     pub(super) fn fault_showing_in(&mut self, sample: &Sample) -> Option<usize> {

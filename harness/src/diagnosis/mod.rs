@@ -5,6 +5,7 @@
 
 mod blame;
 mod explain;
+mod follow_up;
 mod model;
 mod spectrum;
 
@@ -12,7 +13,7 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use rulebench_generators::{Editor, Sample, Sampler, shrink};
-use rulebench_semantics::{BitSet, Limits, Mutant, Runner, Status};
+use rulebench_semantics::{BitSet, Limits, Runner, Status};
 
 use self::blame::Fault;
 use self::model::Model;
@@ -21,11 +22,14 @@ use crate::check::Progress;
 use crate::compare::Comparison;
 use crate::examinee::{Examinee, Observation};
 use crate::report::Finding;
+use crate::suite::Suite;
 
 /// A case, and what the implementation did with it.
 pub(crate) struct Trial<'a> {
     pub sample: &'a Sample,
     pub seen: Observation,
+    /// Whether it is one of the suite's, which alone are counted.
+    pub is_case: bool,
 }
 
 impl Trial<'_> {
@@ -84,6 +88,8 @@ struct Investigation<'a, 'b> {
     faults: Vec<Fault<'a>>,
     /// The suspicious rules that a failure has been examined for.
     followed_up: BitSet,
+    /// How many cases the failure under examination counts for.
+    weight: usize,
 }
 
 const MOST_FINDINGS: usize = 20;
@@ -94,7 +100,7 @@ const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(crate) fn diagnose<'a>(
     editor: &'a Editor<'a>,
-    mutants: &'a [Mutant],
+    suite: &'a Suite,
     examinee: &'a mut Examinee<'_>,
     trials: &'a [Trial<'a>],
     most_examined: usize,
@@ -102,12 +108,13 @@ pub(crate) fn diagnose<'a>(
 ) -> Diagnosis {
     let language = editor.language();
     let has_failures = trials.iter().any(Trial::fails);
+    let (follow_ups, later_trials): (Vec<Sample>, Vec<Trial<'_>>);
     let with_traits = |trial: &'a Trial<'a>| (trial, traits(language, trial.sample));
     let mut investigation = Investigation {
         editor,
         sampler: editor.sampler(),
         runner: Runner::new(language),
-        model: Model::new(Comparison { language, is_plain: examinee.comparison.is_plain }, mutants),
+        model: Model::new(Comparison { language, is_plain: examinee.comparison.is_plain }, &suite.mutants),
         passed: trials
             .iter()
             .filter(|trial| has_failures && trial.seen.is_right && trial.sample.is_closed())
@@ -116,17 +123,16 @@ pub(crate) fn diagnose<'a>(
         open: trials.iter().filter(|trial| trial.fails()).map(with_traits).collect(),
         faults: Vec::new(),
         followed_up: BitSet::default(),
+        weight: 1,
         examinee,
     };
     let give_up_at = investigation.examinee.time_lost + PATIENCE;
-    for _ in 0..most_examined.max(1) {
-        progress(Progress::Diagnosing(investigation.faults.len()));
-        let Some(trial) =
-            investigation.next_failure().filter(|_| investigation.faults.len() < MOST_FINDINGS)
-        else {
-            break;
-        };
-        investigation.examine(trial, give_up_at);
+    investigation.search(most_examined.max(1), give_up_at, progress);
+    if !investigation.faults.is_empty() && investigation.examinee.has_answered() {
+        follow_ups = follow_up::programs(editor, suite, trials, investigation.model.combined());
+        later_trials = investigation.try_more(&follow_ups);
+        investigation.take_in(&later_trials);
+        investigation.search(most_examined / 4, give_up_at, progress);
     }
     let unexplained = investigation.close();
     let mut diagnosis =
@@ -134,11 +140,46 @@ pub(crate) fn diagnose<'a>(
     if unexplained > 0 {
         diagnosis.notes.push(format!("{unexplained} more failed cases may have other causes. Check again once these faults are mended."));
     }
-    diagnosis.findings = investigation.faults.into_iter().map(|fault| fault.finding).collect();
+    let findings = investigation.faults.into_iter().map(|fault| fault.finding);
+    diagnosis.findings = findings.map(|it| Finding { cases: it.cases.max(1), ..it }).collect();
     diagnosis
 }
 
 impl<'a> Investigation<'a, '_> {
+    fn search(&mut self, most_examined: usize, give_up_at: Duration, progress: &mut dyn FnMut(Progress)) {
+        for _ in 0..most_examined {
+            progress(Progress::Diagnosing(self.faults.len()));
+            match self.next_failure().filter(|_| self.faults.len() < MOST_FINDINGS) {
+                Some(trial) => {
+                    self.weight = trial.is_case.into();
+                    self.examine(trial, give_up_at);
+                }
+                None => return,
+            }
+        }
+    }
+
+    /// Gives up on the rest once they have cost too much in hangs.
+    fn try_more<'s>(&mut self, samples: &'s [Sample]) -> Vec<Trial<'s>> {
+        let give_up_at = self.examinee.time_lost + PATIENCE / 4;
+        let trial = |sample| {
+            let is_in_time = self.examinee.time_lost <= give_up_at;
+            is_in_time.then(|| Trial { sample, seen: self.examinee.glance(sample), is_case: false })
+        };
+        samples.iter().map_while(trial).collect()
+    }
+
+    fn take_in(&mut self, trials: &'a [Trial<'a>]) {
+        for trial in trials {
+            let with_traits = (trial, traits(self.editor.language(), trial.sample));
+            if trial.seen.is_right {
+                self.passed.push(with_traits);
+            } else if !self.model.explains(trial.sample, &trial.seen.outcome) {
+                self.open.insert(0, with_traits);
+            }
+        }
+    }
+
     /// The shortest that is unlike the known faults. Failing that, one with a suspicious rule of its own.
     fn next_failure(&mut self) -> Option<&'a Trial<'a>> {
         let (faults, model) = (&self.faults, &mut self.model);
@@ -174,7 +215,7 @@ impl<'a> Investigation<'a, '_> {
             known_hang.filter(|_| symptom == Symptom::Hangs && self.examinee.time_lost > give_up_at)
         {
             // There is no time left to shrink it, and as it is it would tell the reader nothing new.
-            known.finding.cases += 1;
+            known.finding.cases += self.weight;
             return;
         }
         let (examinee, model) = (&mut *self.examinee, &mut self.model);
@@ -215,7 +256,7 @@ impl<'a> Investigation<'a, '_> {
     /// Puts each failure that is left down to a fault that it is like, and counts the others.
     fn close(&mut self) -> usize {
         let mut unexplained = 0;
-        for (trial, traits) in std::mem::take(&mut self.open) {
+        for (trial, traits) in std::mem::take(&mut self.open).into_iter().filter(|it| it.0.is_case) {
             let known = self
                 .faults
                 .iter()
@@ -233,7 +274,7 @@ impl<'a> Investigation<'a, '_> {
     fn warnings(&mut self, trials: &[Trial<'_>]) -> Vec<Finding> {
         let language = self.editor.language();
         let mut warnings: Vec<Finding> = Vec::new();
-        for Trial { sample, seen } in
+        for Trial { sample, seen, .. } in
             trials.iter().filter(|trial| !trial.seen.has_right_outcome && !trial.sample.is_closed())
         {
             let Some(point) = language

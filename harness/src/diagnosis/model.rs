@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rayon::prelude::*;
 use rulebench_generators::Sample;
-use rulebench_semantics::{Limits, Mutant, Outcome, Runner};
+use rulebench_semantics::{Mutant, Outcome, Runner};
 
 use super::Trial;
 use crate::compare::Comparison;
@@ -62,15 +62,7 @@ const TOO_SHORT_FOR_LUCK: u64 = 6;
 const MOST_CONTRADICTIONS: usize = 40;
 
 fn predict(runner: &mut Runner<'_>, mutant: &Mutant, sample: &Sample) -> Outcome {
-    if !mutant.may_differ(&sample.run.rules) {
-        return sample.run.outcome.clone();
-    }
-    runner.run_mutant(
-        mutant,
-        &sample.text,
-        sample.run.program.as_ref(),
-        Limits::near(sample.run.steps),
-    )
+    sample.on_mutant(runner, mutant).unwrap_or_else(|| sample.run.outcome.clone())
 }
 
 /// The first half of what is wanted, and an even spread of the rest.
@@ -96,6 +88,11 @@ impl<'a> Model<'a> {
     pub fn accept(&mut self, mutant: &'a Mutant) {
         self.accepted.push(mutant);
         self.combined = Some(Mutant::combine(self.accepted.iter().copied()));
+    }
+
+    /// All the known faults at once.
+    pub fn combined(&self) -> Option<&Mutant> {
+        self.combined.as_ref()
     }
 
     /// What the known faults make of a sample, unless they leave it alone.
@@ -149,7 +146,10 @@ impl<'a> Model<'a> {
             .flatten()
             .collect();
         fits.sort_by_key(|fit| {
-            (!fit.is_convincing(), !fit.is_plausible(), Reverse(fit.score()), fit.mutant.rarity)
+            // Of two that look alike, the rule that should have applied is the one that is broken.
+            let rules = &fit.mutant.rules;
+            let is_unused = !rules.is_empty() && !rules.iter().any(|&it| witness.run.rules.contains(it));
+            (!fit.is_convincing(), !fit.is_plausible(), Reverse(fit.score()), is_unused, fit.mutant.rarity)
         });
         fits
     }
@@ -180,7 +180,8 @@ impl<'a> Model<'a> {
                 .all(|rule| !self.accepted.iter().any(|known| known.rules.contains(rule)))
         };
         let is_alike = |other: &&Mutant| {
-            other.operator() == mutant.operator() && is_kin(other) && is_new(other)
+            let is_reached = |trial: &&Trial<'_>| other.may_differ(&trial.sample.run.rules);
+            other.operator() == mutant.operator() && is_kin(other) && is_new(other) && failed.iter().any(is_reached)
         };
         let mut runner = Runner::new(language);
         let fits = self
@@ -221,7 +222,7 @@ impl<'a> Model<'a> {
             return fit;
         }
         let joint = self.with(mutant);
-        for Trial { sample, seen } in
+        for Trial { sample, seen, .. } in
             some_of(relevant(failed), CASES_TRIED).map(|index| failed[index])
         {
             let alone = predict(runner, mutant, sample);

@@ -54,6 +54,25 @@ impl NameFolding {
 }
 
 impl Grammar {
+    /// Whether the quirk can matter while this well-formed text is read, and not only afterwards.
+    pub(crate) fn may_misread(&self, quirk: Quirk, text: &str) -> bool {
+        match quirk {
+            Quirk::NeedsSpaceBefore(terminal)
+            | Quirk::NeedsSpaceAfter(terminal)
+            | Quirk::RejectsSpaceAfter(terminal) => {
+                let spelling = self.terminals[terminal].text.as_bytes();
+                let mut places = text.as_bytes().windows(spelling.len()).enumerate();
+                places.any(|(at, found)| {
+                    found.eq_ignore_ascii_case(spelling)
+                        && !self.quirks_allow_terminal(text, terminal, at..at + found.len())
+                })
+            }
+            Quirk::LeadingZeroIsOctal | Quirk::RejectsLeadingZero => text.contains('0'),
+            Quirk::CommitsToGroup(_) | Quirk::RejectsCharacter(..) => true,
+            _ => false,
+        }
+    }
+
     #[inline]
     pub(super) fn quirks_allow_terminal(
         &self,
@@ -96,7 +115,7 @@ impl Grammar {
         })
     }
 
-    pub(super) fn apply_quirks(&self, text: &str, mut program: Tree) -> Result<Tree, SyntaxError> {
+    pub(crate) fn apply_quirks(&self, text: &str, mut program: Tree) -> Result<Tree, SyntaxError> {
         let is_blank = |byte: Option<&u8>| byte.is_some_and(|&byte| self.whitespace.contains(byte));
         for &quirk in &self.quirks {
             let is_rejected = match quirk {

@@ -14,11 +14,12 @@ use crate::bits::BitSet;
 use crate::core::{ActiveRule, Clause, Semantics};
 use crate::diagnostic::suggestion;
 use crate::file::schema::Integers;
-use crate::grammar::Grammar;
+use crate::grammar::{Grammar, Quirk, SyntaxError};
 use crate::language::Language;
 use crate::machine::Code;
 use crate::outcome::{Outcome, Status};
 use crate::signature::Head;
+use crate::tree::Tree;
 
 /// One fault, or several at once.
 #[derive(Debug)]
@@ -120,9 +121,43 @@ impl Mutant {
         self.name.rsplit('/').next().and_then(|last| last.split('.').next()).unwrap_or_default()
     }
 
+    /// Whether it has the reference's rules, so that only the tree that it reads can differ.
+    pub fn keeps_the_rules(&self) -> bool {
+        self.edits.iter().all(|edit| matches!(edit, Edit::Syntax(_)))
+    }
+
+    /// The constructor that it rejects inside another, if that is its fault.
+    pub fn misplaced(&self) -> Option<Head> {
+        self.edits.iter().find_map(|edit| match edit {
+            Edit::Syntax(syntax::SyntaxEdit::Quirk(Quirk::RejectsInside(_, _, inner))) => Some(*inner),
+            _ => None,
+        })
+    }
+
+    /// Whether it takes one value for another, as a fault of scope does.
+    pub fn confuses_values(&self) -> bool {
+        self.operator() == "wrong-variable" || self.operator().starts_with("keeps-")
+    }
+
     /// Whether it can differ from the reference on a run that used these rules.
     pub fn may_differ(&self, used: &BitSet) -> bool {
         self.needs.as_ref().is_none_or(|needs| needs.meets(used))
+    }
+
+    /// The tree that it reads a text as. The reference's tree, if it is at hand, mostly saves parsing.
+    pub fn parse(
+        &self,
+        language: &Language,
+        text: &str,
+        program: Option<&Tree>,
+    ) -> Result<Tree, SyntaxError> {
+        let grammar = self.compiled(language).0.unwrap_or(&language.grammar);
+        let may_misread =
+            |edit: &Edit| matches!(edit, Edit::Syntax(edit) if edit.may_misread(grammar, text));
+        match program.filter(|_| !self.edits.iter().any(may_misread)) {
+            Some(program) => grammar.apply_quirks(text, program.clone()),
+            None => grammar.parse(text),
+        }
     }
 
     pub(crate) fn report(&self, outcome: Outcome) -> Outcome {

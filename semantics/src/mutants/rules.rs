@@ -4,12 +4,12 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::expressions::changes;
-use super::shapes::{Rewrite, Subject, rewrite};
+use super::shapes::{Rewrite, SCALARS, Subject, rewrite};
 use super::{Edit, Mutant};
 use crate::bits::BitSet;
 use crate::core::{Clause, Expr};
 use crate::language::Language;
-use crate::signature::Head;
+use crate::signature::{Head, SortId, Type};
 
 const LAZY: &str = "lazy";
 
@@ -30,6 +30,7 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
             .collect();
         if siblings[0].id == subject.id {
             mutants.extend(of_construct(language, &siblings));
+            mutants.extend(lenient(language, &siblings));
         }
         let mut made: Vec<Vec<Clause>> = vec![vec![subject.clause.clone()]];
         for found in of_rule(subject, &siblings, &codes) {
@@ -81,6 +82,12 @@ fn mutant(language: &Language, name: &str, who: &str, rewrites: &[(usize, &Rewri
             found.is_wider && found.clauses.iter().any(|clause| !clause.excludes(&rule.clause))
         });
         displaced.for_each(|rule| needs.insert(rule.id));
+        // The machine reaches a part by way of its congruence rule, even if an error rule then applies.
+        let own = &language.semantics.rules[*id].clause;
+        let around = language.semantics.rules.iter().filter(|rule| {
+            own.step().is_some() && rule.clause.step().is_some() && !own.excludes(&rule.clause)
+        });
+        around.for_each(|rule| needs.insert(rule.id));
         edits.push(Edit::Rule {
             id: *id,
             clauses: found.clauses.iter().cloned().map(Arc::new).collect(),
@@ -141,6 +148,7 @@ fn of_rule(subject: &Subject<'_>, siblings: &[&Subject<'_>], codes: &[i64]) -> V
         }
     } else {
         found.extend(subject.state_faults());
+        found.extend(subject.short_circuits());
         found.extend(subject.loosened_checks(siblings));
     }
     found.extend(subject.depth_faults(fallback.as_ref()));
@@ -168,6 +176,25 @@ fn of_rule(subject: &Subject<'_>, siblings: &[&Subject<'_>], codes: &[i64]) -> V
         }
     }));
     found
+}
+
+/// An operator that also takes two operands of another sort, as the host language's own would.
+fn lenient(language: &Language, rules: &[&Subject<'_>]) -> Vec<Mutant> {
+    let axioms = || rules.iter().filter(|subject| subject.clause.step().is_none());
+    let Some(success) = axioms().find(|subject| !subject.is_error) else { return Vec::new() };
+    let (sorts, grammar) = (&language.signature.sorts, &language.grammar);
+    let is_written = |sort: SortId| grammar.sorts.iter().any(|it| it.heads.meets(&sorts[sort].heads));
+    let of_sort = |sort: Type| {
+        let Type::Sort(sort) = sort else { return None };
+        let mut errors = axioms().filter(|subject| subject.is_error && is_written(sort));
+        let (error, clause) = errors.find_map(|it| Some((it, it.lenient(success, sort)?)))?;
+        let (name, sort) = (&language.rules[error.id].name, &sorts[sort].name);
+        let does = format!("is no error when both operands are of sort {sort}");
+        let clauses = vec![clause, error.clause.clone()];
+        let found = Rewrite { is_wider: true, ..rewrite(&format!("takes-{sort}s"), 3, does, clauses) };
+        Some(mutant(language, name, &format!("`{name}`"), &[(error.id, &found)]))
+    };
+    SCALARS.into_iter().filter_map(of_sort).collect()
 }
 
 /// Faults that touch several rules of one construct.

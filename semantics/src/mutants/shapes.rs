@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::expressions::{Variables, add_variables, show};
 use crate::core::{Clause, Expr, Premise, Primitive};
 use crate::language::Language;
-use crate::signature::{Head, Type};
+use crate::signature::{Head, SortId, Type};
 
 /// What stands in one rule's place.
 pub(super) struct Rewrite {
@@ -39,6 +39,8 @@ pub(super) fn name_wildcards(pattern: &mut Expr, count: &mut usize) {
     }
     pattern.operands_mut().iter_mut().for_each(|operand| name_wildcards(operand, count));
 }
+
+pub(super) const SCALARS: [Type; 3] = [Type::INT, Type::BOOL, Type::STRING];
 
 fn variable(name: &str) -> Expr {
     Expr::Var(name.into())
@@ -352,6 +354,61 @@ impl<'a> Subject<'a> {
             Some(Rewrite { is_wider: true, ..rewrite("late-check", 0, does, vec![clause]) })
         };
         self.clause.premises.iter().enumerate().filter_map(loosened).collect()
+    }
+
+    /// Where one operand settles the result, as `false` does for `and`, the other is not looked at.
+    pub fn short_circuits(&self) -> Vec<Rewrite> {
+        let mut found = Vec::new();
+        let mut add = |result: &Expr| {
+            let Expr::Primitive(primitive, operands) = result else { return false };
+            let settling = match primitive {
+                Primitive::And => Expr::Node(Head::FALSE, Vec::new()),
+                Primitive::Or => Expr::Node(Head::TRUE, Vec::new()),
+                Primitive::Multiply => Expr::Int(0),
+                _ => return false,
+            };
+            for operand in operands.iter().filter(|it| self.operands().contains(it)) {
+                let mut clause = Clause { premises: Vec::new(), ..self.clause.clone() };
+                clause.outputs.iter_mut().for_each(|output| output.replace(result, &settling));
+                clause.inputs.iter_mut().for_each(|input| input.replace(operand, &settling));
+                let [operand, value] = [operand, &settling].map(|it| show(self.language, it));
+                let does = format!("does not look at its other operand when {operand} is {value}");
+                let clauses = vec![clause, self.clause.clone()];
+                found.push(Rewrite { is_wider: true, ..rewrite("short-circuits", 1, does, clauses) });
+            }
+            false
+        };
+        if !self.clause.premises.is_empty() {
+            self.clause.outputs.iter().for_each(|output| _ = output.any(&mut add));
+        }
+        found
+    }
+
+    /// The variables that stand for the rule's operands: on a list, or else in its command.
+    fn operands(&self) -> Vec<&Expr> {
+        let inputs = &self.clause.inputs;
+        let on_list = self.stores().map(|index| inputs[index].spine().0).find(|it| !it.is_empty());
+        let in_command = || self.program.iter().flat_map(|&at| inputs[at].operands()).collect();
+        let mut operands = on_list.unwrap_or_else(in_command);
+        operands.retain(|operand| matches!(operand, Expr::Var(_)));
+        operands
+    }
+
+    /// An error rule that is about sorts, and acts as `success` when its two operands are both of `sort`.
+    pub fn lenient(&self, success: &Subject<'_>, sort: SortId) -> Option<Clause> {
+        let tests = |subject: &Subject<'_>, is_wanted: &dyn Fn(SortId) -> bool| {
+            let mut is_test = |part: &Expr| matches!(part, Expr::Is(own, _) if is_wanted(*own));
+            subject.clause.premises.iter().flat_map(Premise::exprs).any(|it| it.any(&mut is_test))
+        };
+        let operands = self.operands();
+        let is_scalar = |own: SortId| SCALARS.contains(&Type::Sort(own));
+        if operands.len() != 2 || !tests(success, &is_scalar) || !tests(self, &|_| true) || tests(success, &|own| own == sort) {
+            return None;
+        }
+        let mut clause = self.acting_as(success)?;
+        let is_of_sort = |operand: &Expr| Premise::Test(Expr::Is(sort, Box::new(operand.clone())));
+        clause.premises.extend(operands.into_iter().map(is_of_sort));
+        Some(clause)
     }
 
     fn acting_with(&self, other: &Subject<'_>, filler: &Expr) -> Option<Clause> {

@@ -25,6 +25,15 @@ pub(super) enum SyntaxEdit {
 }
 
 impl SyntaxEdit {
+    /// Whether the edited grammar must read a well-formed text for itself.
+    pub fn may_misread(&self, edited: &Grammar, text: &str) -> bool {
+        match self {
+            SyntaxEdit::Quirk(quirk) => edited.may_misread(*quirk, text),
+            SyntaxEdit::NotWhitespace(lost) => text.as_bytes().contains(lost),
+            _ => true,
+        }
+    }
+
     pub fn apply(&self, grammar: &mut Grammar) {
         match self {
             SyntaxEdit::Quirk(quirk) => grammar.quirks.push(*quirk),

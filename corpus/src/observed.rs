@@ -1,0 +1,141 @@
+//! Which phrases of a program its outcome depends on, and the ways in which those are put together.
+//!
+//! A fault in reading or translating a phrase shows only if the phrase matters. It matters if a
+//! small change to it changes the outcome.
+
+use rulebench_semantics::{Features, Head, Limits, Outcome, Run, Runner, Tree};
+
+/// A way to put phrases together, as a feature's number.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Pattern {
+    /// One construct in another, a list whose order matters, or two places that share a name.
+    Broad(u32),
+    /// The kinds of an operator's operands, what follows what, or three places that share a name.
+    Narrow(u32),
+}
+
+/// Where a phrase stands: in which field of what, and in which block.
+#[derive(Clone, Copy, Default, Hash, PartialEq, Eq)]
+struct Role {
+    field: Option<(Head, usize)>,
+    block: Option<(Head, usize)>,
+}
+
+struct Survey<'a, 'b> {
+    runner: &'a mut Runner<'b>,
+    program: &'a Tree,
+    outcome: &'a Outcome,
+    limits: Limits,
+    path: Vec<usize>,
+    names: Vec<(&'a str, Role)>,
+    found: Vec<Pattern>,
+}
+
+pub(crate) fn patterns(runner: &mut Runner<'_>, program: &Tree, run: &Run) -> Vec<Pattern> {
+    let (outcome, limits) = (&run.outcome, Limits::near(run.steps));
+    let (path, names, found) = Default::default();
+    let mut survey = Survey { runner, program, outcome, limits, path, names, found };
+    survey.visit(program, Role::default());
+    survey.found
+}
+
+/// What an implementation may treat apart: a construct, or a number that is 0, 1, negative or huge.
+fn class(tree: &Tree) -> (Head, u8) {
+    let detail = match *tree {
+        Tree::Int(value @ 0..=1) => value as u8,
+        Tree::Int(value) => 2 + u8::from(value < 0) + 2 * u8::from(value.unsigned_abs() >= 1 << 31),
+        _ => u8::from(matches!(tree.children(), [.., a, b] if a == b)),
+    };
+    (tree.head(), detail)
+}
+
+impl<'a> Survey<'a, '_> {
+    fn changes_with(&mut self, replacement: Tree) -> bool {
+        let changed = self.program.replace(&self.path, replacement);
+        !self.runner.outcome(&changed, self.limits).looks_like(self.outcome)
+    }
+
+    fn broad(&mut self, pattern: impl std::hash::Hash) {
+        self.found.push(Pattern::Broad(Features::of(pattern)));
+    }
+
+    fn narrow(&mut self, pattern: impl std::hash::Hash) {
+        self.found.push(Pattern::Narrow(Features::of(pattern)));
+    }
+
+    /// Says whether something in the tree matters.
+    fn visit(&mut self, tree: &'a Tree, role: Role) -> bool {
+        match tree {
+            Tree::Name(name) => self.visit_name(name, role),
+            Tree::List(elements) => self.visit_list(elements, role),
+            Tree::Node(head, fields) if !fields.is_empty() => self.visit_node(*head, fields, role),
+            Tree::Int(value) => self.changes_with(Tree::Int(i64::from(*value == 0))),
+            _ => self.changes_with(Tree::Int(7)),
+        }
+    }
+
+    fn visit_child(&mut self, index: usize, child: &'a Tree, role: Role) -> bool {
+        self.path.push(index);
+        let matters = self.visit(child, role);
+        self.path.pop();
+        matters
+    }
+
+    fn visit_name(&mut self, name: &'a str, role: Role) -> bool {
+        let matters = self.changes_with(Tree::Name("\u{2032}".into()));
+        let earlier = self.names.iter().rev().filter(|(other, _)| *other == name);
+        let earlier: Vec<Role> = earlier.map(|(_, role)| *role).take(3).collect();
+        for (index, last) in earlier.iter().enumerate().filter(|_| matters) {
+            self.broad(("name", last, role));
+            earlier[index + 1..].iter().for_each(|first| self.narrow(("name", first, last, role)));
+        }
+        self.names.push((name, role));
+        matters
+    }
+
+    fn visit_node(&mut self, head: Head, fields: &'a [Tree], outer: Role) -> bool {
+        let mut matters = false;
+        for (index, field) in fields.iter().enumerate() {
+            let is_block = matches!(field, Tree::List(_)) || fields.len() > 2;
+            let own = Some((head, index));
+            let role = Role { field: own, block: if is_block { own } else { outer.block } };
+            if self.visit_child(index, field, role) {
+                matters = true;
+                self.broad(("inside", own, field.head()));
+                self.narrow(("inside", own, class(field)));
+            }
+        }
+        if let [.., a, b] = fields
+            && matters
+            && a.children().len().max(b.children().len()) <= 1
+        {
+            self.narrow(("operands", head, class(a), class(b), a == b));
+        }
+        matters
+    }
+
+    fn visit_list(&mut self, elements: &'a [Tree], role: Role) -> bool {
+        let mut matters = false;
+        for (index, element) in elements.iter().enumerate() {
+            let is_atom = matches!(element, Tree::Node(_, fields) if fields.is_empty());
+            let without = [&elements[..index], &elements[index + 1..]].concat();
+            if (is_atom || !self.visit_child(index, element, role))
+                && !self.changes_with(Tree::List(without.into()))
+            {
+                continue;
+            }
+            matters = true;
+            self.broad(("inside", role.field, element.head()));
+            let before = index.checked_sub(1).map(|before| elements[before].head());
+            self.narrow(("after", before, element.head()));
+            if index + 1 == elements.len() {
+                self.narrow(("last", role.field, element.head()));
+            }
+        }
+        let reversed: Vec<Tree> = elements.iter().rev().cloned().collect();
+        if elements.is_empty() || (elements.len() > 1 && self.changes_with(Tree::List(reversed.into()))) {
+            self.broad(("order", role.field, elements.len().min(3)));
+        }
+        matters
+    }
+}

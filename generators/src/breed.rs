@@ -1,0 +1,209 @@
+//! Breeds programs against one mutant: first to make it go astray, and then to make that show.
+
+use rulebench_semantics::{BitSet, Course, Features, Head, Limits, Mutant, Tree};
+
+use crate::edit::Editor;
+use crate::hunt::{Effort, Kill};
+use crate::layout::{crowded, near_miss, varied};
+use crate::random::Random;
+use crate::sample::{MOST_STEPS, Sample, Sampler};
+
+pub(crate) struct Breeder<'a, 'b, 'c> {
+    pub editor: &'a Editor<'b>,
+    pub sampler: &'a mut Sampler<'c>,
+    pub mutant: &'a Mutant,
+    pub effort: Effort<'a>,
+    pub random: Random,
+}
+
+const FIRST_PARENTS: usize = 40;
+const LARGEST_PARENT: usize = 60;
+/// A mutant that has gone astray is seldom equivalent, and gets this many times the tries.
+const ASTRAY_PATIENCE: usize = 3;
+
+/// Programs to breed from, each of which did something that no smaller one had.
+#[derive(Default)]
+struct Parents {
+    trees: Vec<Tree>,
+    seen: BitSet,
+}
+
+impl Parents {
+    fn offer(&mut self, tree: &Tree, features: &[u32]) {
+        if features.iter().any(|&feature| !self.seen.contains(feature as usize))
+            && tree.descendants().count() < LARGEST_PARENT
+        {
+            features.iter().for_each(|&feature| self.seen.insert(feature as usize));
+            self.trees.push(tree.clone());
+        }
+    }
+}
+
+#[derive(Default)]
+struct Population {
+    /// These reach what the mutant changes.
+    near: Parents,
+    /// On these the mutant goes astray, but ends as the reference does.
+    astray: Parents,
+    /// Phrases of a kind that the mutant misreads in some place.
+    phrases: Vec<Tree>,
+    /// How many programs told the mutant apart, but were no fair tests.
+    unfair: usize,
+    /// What the mutant's rules are about, and all the rules about that.
+    rules: BitSet,
+    constructs: Vec<Head>,
+    features: Features,
+    courses: [Course; 2],
+}
+
+impl Breeder<'_, '_, '_> {
+    /// `relevant` are those of `pool` that reach the mutant's rules. Both have the shortest first.
+    pub fn breed(&mut self, relevant: &[&Sample], pool: &[&Sample]) -> Option<Sample> {
+        let tries = Some(self.effort.bred).filter(|&tries| tries > 0)?;
+        let mut population = self.first_population(relevant)?;
+        if !self.mutant.is_syntactic {
+            let mut given = self.table(&population);
+            given.extend(relevant.iter().flat_map(|it| it.run.program.clone()).take(tries / 8));
+            if let Some(killer) = given.iter().find_map(|it| self.try_run(it, &mut population)) {
+                return Some(killer);
+            }
+        }
+        for tried in 0..tries * ASTRAY_PATIENCE {
+            let is_spent = tried >= tries && population.astray.trees.is_empty();
+            // Then it differs only where the handout is open, or outside what submissions read.
+            if is_spent || population.unfair > tries / 8 {
+                break;
+            }
+            let child = self.child(&population, pool);
+            let killer = child.and_then(|child| match self.mutant.is_syntactic {
+                true => self.try_text(&child, &mut population),
+                false => self.try_run(&child, &mut population),
+            });
+            if killer.is_some() {
+                return killer;
+            }
+        }
+        None
+    }
+
+    /// The shortest programs that use what the mutant changes, or another rule of the same construct.
+    fn first_population(&self, relevant: &[&Sample]) -> Option<Population> {
+        let (language, own) = (self.editor.language(), &self.mutant.rules);
+        let constructs: Vec<Head> = own.iter().flat_map(|&it| self.editor.construct_of(it)).collect();
+        let is_close = |rule: &usize| {
+            own.contains(rule) || self.editor.construct_of(*rule).is_some_and(|it| constructs.contains(&it))
+        };
+        let rules: BitSet = (0..language.rules().len()).filter(is_close).collect();
+        let users = rules.iter().flat_map(|rule| {
+            relevant.iter().filter(move |sample| sample.run.rules.contains(rule)).take(3)
+        });
+        let mut trees: Vec<Tree> = users.flat_map(|sample| sample.run.program.clone()).collect();
+        if trees.is_empty() {
+            let all = || relevant.iter().flat_map(|sample| &sample.run.program);
+            let with_subject = all().filter(|tree| self.has_subject(tree));
+            trees.extend(with_subject.chain(all()).take(FIRST_PARENTS).cloned());
+        }
+        let near = (!trees.is_empty()).then(|| Parents { trees, ..Parents::default() })?;
+        let programs = relevant.iter().flat_map(|sample| &sample.run.program);
+        let phrases = self.mutant.misplaced().into_iter().flat_map(|head| {
+            programs.clone().flat_map(Tree::descendants).filter(move |tree| tree.head() == head)
+        });
+        let phrases = phrases.take(8).cloned().collect();
+        Some(Population { near, phrases, rules, constructs, ..Population::default() })
+    }
+
+    fn table(&mut self, population: &Population) -> Vec<Tree> {
+        let smallest = population.near.trees.iter().min_by_key(|tree| tree.descendants().count());
+        let tabulate = |(program, &construct)| self.editor.tabulated(&mut self.sampler.runner, program, construct);
+        smallest.zip(population.constructs.first()).map(tabulate).unwrap_or_default()
+    }
+
+    fn has_subject(&self, program: &Tree) -> bool {
+        let grammar = self.editor.recipes.grammar;
+        let mut names = program.descendants().filter_map(|tree| grammar.production(tree.head()));
+        names.any(|name| self.mutant.subjects.iter().any(|subject| subject == name))
+    }
+
+    fn child(&mut self, population: &Population, pool: &[&Sample]) -> Option<Tree> {
+        let (editor, random) = (self.editor, &mut self.random);
+        let donor = random.pick(&pool[..pool.len().div_ceil(2)])?.run.program.as_ref();
+        if let Some(phrase) = random.pick(&population.phrases).filter(|_| random.percent(50)) {
+            return editor.transplanted(random.pick(&population.near.trees)?, phrase.clone(), random);
+        }
+        let astray = &population.astray.trees;
+        // The latest have carried the difference furthest.
+        let latest = &astray[random.below(astray.len())..];
+        let mut child = match random.pick(latest).filter(|_| random.percent(75)) {
+            Some(parent) => editor.bred(parent, donor, random)?,
+            None if self.mutant.is_syntactic && random.percent(20) => {
+                editor.grammatical(random, 2, editor.recipes.hints.max_parentheses)?
+            }
+            None if self.mutant.is_syntactic && random.percent(40) => {
+                return random.pick(&population.near.trees).cloned();
+            }
+            None => editor.bred(random.pick(&population.near.trees)?, donor, random)?,
+        };
+        while random.percent(45) {
+            child = editor.bred(&child, donor, random)?;
+        }
+        Some(child)
+    }
+
+    fn try_run(&mut self, child: &Tree, population: &mut Population) -> Option<Sample> {
+        let Population { features, courses: [own, mutants], .. } = population;
+        let runner = &mut self.sampler.runner;
+        let run = runner.explore(child, Limits::small(MOST_STEPS / 4), features);
+        if !run.is_defined() || !self.mutant.may_differ(&run.rules) {
+            return None;
+        }
+        let limits = Limits::near(run.steps);
+        let outcome = runner.follow(Some(self.mutant), child, limits, mutants);
+        if Kill::between(runner.language(), &run.outcome, &outcome) >= Some(self.effort.kill) {
+            let text = self.sampler.print(child, self.editor.recipes.hints.max_parentheses)?;
+            return self.confirmed(text, population);
+        }
+        runner.follow(None, child, limits, own);
+        population.astray.offer(child, &own.departures(mutants).collect::<Vec<_>>());
+        let mut circumstances: Vec<u32> = features.of_rules(|it| population.rules.contains(it)).collect();
+        let phrases = child.descendants().filter(|tree| population.constructs.contains(&tree.head()));
+        circumstances.extend(phrases.map(|phrase| {
+            Features::of(phrase.children().iter().map(Tree::head).collect::<Vec<_>>())
+        }));
+        population.near.offer(child, &circumstances);
+        None
+    }
+
+    fn try_text(&mut self, child: &Tree, population: &mut Population) -> Option<Sample> {
+        let (language, random) = (self.editor.language(), &mut self.random);
+        let (grammar, hints) = (language.grammar(), language.hints());
+        let plain = || self.sampler.print(child, hints.max_parentheses);
+        let text = match random.below(if hints.near_misses { 5 } else { 3 }) {
+            0 => plain()?,
+            1 => varied(grammar, child, hints.max_parentheses, random)?,
+            2 => crowded(grammar, child, hints.max_parentheses, random)?,
+            _ => near_miss(grammar, &plain()?, random)?,
+        };
+        let runner = &mut self.sampler.runner;
+        let read = grammar.parse(&text).ok();
+        let misread = self.mutant.parse(language, &text, read.as_ref()).ok();
+        if read == misread {
+            return None;
+        }
+        let Some(program) = read.filter(|_| misread.is_some()) else {
+            return self.confirmed(text, population);
+        };
+        let run = runner.explore(&program, Limits::small(MOST_STEPS / 4), &mut population.features);
+        let outcome = runner.run_mutant(self.mutant, &text, None, Limits::near(run.steps));
+        if Kill::between(language, &run.outcome, &outcome).is_some() {
+            return self.confirmed(text, population);
+        }
+        population.astray.offer(&program, &population.features.seen);
+        None
+    }
+
+    fn confirmed(&mut self, text: String, population: &mut Population) -> Option<Sample> {
+        let sample = self.sampler.admit(text).filter(Sample::is_closed);
+        population.unfair += usize::from(sample.is_none());
+        sample.filter(|sample| self.effort.is_met(&mut self.sampler.runner, self.mutant, sample))
+    }
+}

@@ -1,0 +1,106 @@
+//! Changes to a program that are too bold for the stream, as most of their results are thrown away.
+
+use rulebench_semantics::Tree;
+use rulebench_semantics::grammar::{Choice, Slot};
+
+use crate::edit::{Editor, narrowed, positions};
+use crate::expand::{Expansion, Site};
+use crate::random::Random;
+use crate::recipes::Recipes;
+
+impl Editor<'_> {
+    /// The program with a probe around it, or with one change, small or bold.
+    pub fn bred(&self, program: &Tree, donor: Option<&Tree>, random: &mut Random) -> Option<Tree> {
+        match random.below(100) {
+            0..20 if !self.recipes.hints.kinds.is_empty() => self.grafted(program, random),
+            20..25 => self.at_the_edges(program, random),
+            25..32 => self.nested(program, random),
+            32..44 => self.recast(program, random),
+            _ => self.varied(program, donor.unwrap_or(program), random),
+        }
+    }
+
+    /// The program with a new phrase from the hints, which uses the program's own names.
+    fn grafted(&self, program: &Tree, random: &mut Random) -> Option<Tree> {
+        let hints = self.recipes.hints;
+        let kind = (1 + random.below(hints.kinds.len() - 1)) % hints.kinds.len();
+        let graft = Expansion::new(&self.recipes, random, 1)
+            .around(program)
+            .kind(kind, Site::top(hints.max_parentheses).inner())?;
+        self.transplanted(program, graft, random)
+    }
+
+    /// The program with the phrase, or the list of phrases, in some place that takes it.
+    pub(crate) fn transplanted(&self, program: &Tree, graft: Tree, random: &mut Random) -> Option<Tree> {
+        let grammar = self.recipes.grammar;
+        let takes = |slot: &Slot, tree: &Tree| {
+            matches!(*slot, Slot::Sort(sort) if grammar.choices(sort).contains(&Choice::Node(tree.head())))
+        };
+        let mut places = positions(grammar, program);
+        places.retain(|place| match (narrowed(grammar, place.slot, place.tree), &graft) {
+            (Slot::List(element, ..), Tree::List(added)) => added.iter().all(|it| takes(element, it)),
+            _ => takes(place.slot, &graft),
+        });
+        let place = random.pick(&places)?;
+        let Tree::List(added) = &graft else { return Some(program.replace(&place.path, graft)) };
+        let elements = place.tree.children();
+        let at = if random.percent(40) { elements.len() } else { random.below(elements.len()) };
+        let elements = [&elements[..at], added, &elements[at..]].concat();
+        Some(program.replace(&place.path, Tree::List(elements.into())))
+    }
+
+    /// The program with about half of its numbers at the edges of their range.
+    fn at_the_edges(&self, program: &Tree, random: &mut Random) -> Option<Tree> {
+        let grammar = self.recipes.grammar;
+        positions(grammar, program).iter().try_fold(program.clone(), |changed, place| {
+            Some(match (place.tree, narrowed(grammar, place.slot, place.tree)) {
+                (Tree::Int(_), &Slot::Token(token)) if random.percent(60) => {
+                    changed.replace(&place.path, self.recipes.leaves.boundary(token, random)?)
+                }
+                _ => changed,
+            })
+        })
+    }
+
+    /// The program with one of its phrases put inside a copy of itself.
+    fn nested(&self, program: &Tree, random: &mut Random) -> Option<Tree> {
+        let all = positions(self.recipes.grammar, program);
+        let inner = random.pick(&all)?;
+        let around: Vec<_> = (all.iter())
+            .filter(|outer| outer.slot == inner.slot && inner.path.starts_with(&outer.path))
+            .collect();
+        let closest = around.iter().rev().nth(1)?;
+        Some(program.replace(&inner.path, closest.tree.clone()))
+    }
+
+    /// The program with other kinds of constant in some places of one sort, often the same in each.
+    fn recast(&self, program: &Tree, random: &mut Random) -> Option<Tree> {
+        let Recipes { grammar, leaves, .. } = &self.recipes;
+        let has_tokens = |sort| grammar.choices(sort).iter().any(|it| matches!(it, Choice::Other(_)));
+        let mut places = positions(grammar, program);
+        places.retain(|place| {
+            place.tree.children().is_empty() && matches!(*place.slot, Slot::Sort(sort) if has_tokens(sort))
+        });
+        let slot @ &Slot::Sort(sort) = random.pick(&places)?.slot else { return None };
+        let constant = |choice: &Choice| match choice {
+            &Choice::Other(Slot::Token(token)) => leaves.any(token, random),
+            &Choice::Node(head) if grammar.fields(head).is_empty() => Some(Tree::Node(head, Vec::new().into())),
+            _ => None,
+        };
+        let mut constants: Vec<Tree> = grammar.choices(sort).iter().filter_map(constant).collect();
+        // One of these may print or fail, which shows when an operand is evaluated.
+        for unary in self.recipes.unary(slot) {
+            constants.push(unary.with_children(vec![random.pick(&constants)?.clone()]));
+        }
+        let (mut changed, usual) = (program.clone(), random.pick(&constants)?);
+        for place in places.iter().filter(|place| place.slot == slot) {
+            let constant = match random.below(10) {
+                0..5 => usual,
+                5..7 => random.pick(&constants)?,
+                _ => continue,
+            };
+            changed = changed.replace(&place.path, constant.clone());
+        }
+        Some(changed)
+    }
+}

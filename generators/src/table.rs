@@ -1,0 +1,82 @@
+//! One construct over every pair of simple operands. Chance is slow to hit one cell of that table.
+
+use rulebench_semantics::grammar::{Choice, Slot};
+use rulebench_semantics::{Features, Head, Limits, Runner, Status, Tree};
+
+use crate::edit::{Editor, positions};
+
+const MOST_OPERANDS: usize = 20;
+
+impl Editor<'_> {
+    /// A few values of each kind that can stand in a slot.
+    pub(crate) fn constants(&self, slot: &Slot) -> Vec<Tree> {
+        let grammar = self.recipes.grammar;
+        let of_choice = |choice: &Choice| match choice {
+            Choice::Other(token @ Slot::Token(_)) => self.constants(token),
+            &Choice::Node(head) if grammar.fields(head).is_empty() => {
+                vec![Tree::Node(head, Vec::new().into())]
+            }
+            _ => Vec::new(),
+        };
+        match *slot {
+            Slot::Token(token) => self.recipes.leaves.typical(token),
+            Slot::Sort(sort) => grammar.choices(sort).iter().flat_map(of_choice).collect(),
+            Slot::List(..) => Vec::new(),
+        }
+    }
+
+    /// The program with each pair of operands for its last `construct`: in its fields, or else before it.
+    pub(crate) fn tabulated(&self, runner: &mut Runner<'_>, program: &Tree, construct: Head) -> Vec<Tree> {
+        let grammar = self.recipes.grammar;
+        let all = positions(grammar, program);
+        let Some(place) = all.iter().rfind(|place| place.tree.head() == construct) else {
+            return Vec::new();
+        };
+        let fields = grammar.fields(construct).iter().enumerate();
+        let own: Vec<usize> = fields.filter(|it| it.1.slot == *place.slot).map(|it| it.0).collect();
+        if let Some((&first, &second)) = own.first().zip(own.get(1).or(own.first())) {
+            // One of the unary constructs may print or fail, which shows when an operand is evaluated.
+            let mut operands = self.constants(place.slot);
+            operands.extend(self.recipes.unary(place.slot));
+            return pairs(&operands)
+                .map(|[a, b]| place.tree.replace(&[first], a).replace(&[second], b))
+                .map(|phrase| program.replace(&place.path, phrase))
+                .collect();
+        }
+        let Some((&at, outer)) = place.path.split_last() else { return Vec::new() };
+        let Tree::List(elements) = outer.iter().fold(program, |tree, &it| &tree.children()[it]) else {
+            return Vec::new();
+        };
+        pairs(&self.self_sufficient(runner, place.slot))
+            .map(|pair| [&elements[..at], &pair, &elements[at..]].concat())
+            .map(|elements| program.replace(outer, Tree::List(elements.into())))
+            .collect()
+    }
+
+    /// The commands over constants that need nothing before them, such as those that push a value.
+    fn self_sufficient(&self, runner: &mut Runner<'_>, slot: &Slot) -> Vec<Tree> {
+        let (language, grammar) = (self.language(), self.recipes.grammar);
+        let &Slot::Sort(sort) = slot else { return Vec::new() };
+        let over_constants = |choice: &Choice| match *choice {
+            Choice::Node(head) if grammar.fields(head).len() == 1 => {
+                let constants = self.constants(&grammar.fields(head)[0].slot).into_iter();
+                constants.map(|constant| Tree::Node(head, vec![constant].into())).collect()
+            }
+            _ => Vec::new(),
+        };
+        let mut commands: Vec<Tree> = grammar.choices(sort).iter().flat_map(over_constants).collect();
+        commands.extend(self.constants(slot));
+        let mut features = Features::default();
+        commands.retain(|command| {
+            let alone = Tree::List(vec![command.clone()].into());
+            let run = runner.explore(&alone, Limits::small(3), &mut features);
+            run.outcome.status == Status::Ok && !run.rules.iter().any(|it| language.rules()[it].is_error)
+        });
+        commands
+    }
+}
+
+fn pairs(operands: &[Tree]) -> impl Iterator<Item = [Tree; 2]> {
+    let some = || operands.iter().step_by(operands.len().div_ceil(MOST_OPERANDS).max(1));
+    some().flat_map(move |a| some().map(move |b| [a.clone(), b.clone()]))
+}

@@ -1,0 +1,78 @@
+//! The course of a run, step by step: it shows a mutant going astray before its outcome does.
+
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
+
+use crate::features::Features;
+use crate::limits::deeper;
+use crate::machine::{Heap, Observer, Term};
+
+/// Each step's rule, and a digest of each component after it. Compare only those of one runner.
+#[derive(Debug, Default)]
+pub struct Course {
+    rules: Vec<usize>,
+    digests: Vec<u64>,
+    /// By the place of each term in the heap, or 0. Terms share much, so each is digested once.
+    known: Vec<u64>,
+    collections: u64,
+}
+
+const STEPS_WATCHED: usize = 120;
+
+impl Course {
+    pub(crate) fn clear(&mut self) {
+        self.rules.clear();
+        self.digests.clear();
+        self.known.clear();
+    }
+
+    /// A feature for each step after which the two differ: its rule, and the components that
+    /// differ before and after it.
+    pub fn departures<'a>(&'a self, other: &'a Course) -> impl Iterator<Item = u32> + 'a {
+        let width = (self.digests.len() / self.rules.len().max(1)).max(1);
+        let steps = self.digests.chunks(width).zip(other.digests.chunks(width));
+        let mut before = 0;
+        steps.zip(&self.rules).filter_map(move |((own, others), rule)| {
+            let after = own.iter().zip(others).fold(0, |bits, (a, b)| bits << 1 | u32::from(a != b));
+            let before = std::mem::replace(&mut before, after);
+            (after != 0).then(|| Features::of((rule, before, after)))
+        })
+    }
+
+    fn digest(&mut self, term: Term, heap: &Heap) -> u64 {
+        if term.is_unique() {
+            return FxBuildHasher.hash_one(term);
+        }
+        if term.arity() == 0 {
+            return FxBuildHasher.hash_one((heap.text(term), heap.as_big(term)));
+        }
+        if let Some(&known @ 1..) = self.known.get(term.index()) {
+            return known;
+        }
+        let digest = deeper(|| {
+            heap.fields(term).iter().fold(term.head().index() as u64, |digest, &field| {
+                FxBuildHasher.hash_one((digest, self.digest(field, heap)))
+            })
+        });
+        self.known.resize(self.known.len().max(term.index() + 1), 0);
+        self.known[term.index()] = digest;
+        digest
+    }
+}
+
+impl Observer for Course {
+    fn step(&mut self, rule: usize, _: Option<usize>, part: &[Term], heap: &Heap) {
+        if self.rules.len() >= STEPS_WATCHED {
+            return;
+        }
+        if std::mem::replace(&mut self.collections, heap.collections) != heap.collections {
+            self.known.clear();
+        }
+        self.rules.push(rule);
+        for &term in part {
+            let digest = self.digest(term, heap);
+            self.digests.push(digest);
+        }
+    }
+}
