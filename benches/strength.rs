@@ -69,13 +69,8 @@ fn corpus(language: &Language, stride: usize) {
     let mut killed = BTreeMap::new();
     for seed in (2..102).step_by(stride) {
         let pool = editor.generate(seed, BuildOptions::POOL);
-        let found = hunt(
-            &editor,
-            &survivors,
-            &pool,
-            seed,
-            Effort::new(pool.len(), BuildOptions::BRED),
-        );
+        let found =
+            hunt(&editor, &survivors, &pool, seed, Effort::new(pool.len(), BuildOptions::BRED));
         killed.extend(
             survivors
                 .iter()
@@ -100,7 +95,8 @@ fn checks(language: &Language, stride: usize) {
     for seed in seeds.clone() {
         let suite = Suite::generated(&editor, seed, language.hints().cases);
         let survives = |runner: &mut Runner<'_>, mutant| {
-            Some(mutant).filter(|it: &&Mutant| !suite.samples().iter().any(|case| kills(runner, it, case)))
+            Some(mutant)
+                .filter(|it: &&Mutant| !suite.samples().iter().any(|case| kills(runner, it, case)))
         };
         let survivors = killable.par_iter().copied().map_init(|| Runner::new(language), survives);
         for mutant in survivors.flatten().collect::<Vec<_>>() {
@@ -149,9 +145,7 @@ fn diagnosis(language: &Language, stride: usize) {
         .filter(|(_, report)| report.findings.is_empty())
         .map(|(mutant, _)| &mutant.name)
         .collect();
-    let is_named = |mutant: &Mutant, finding: &Finding| {
-        mutant.subjects.contains(&finding.rules[0])
-    };
+    let is_named = |mutant: &Mutant, finding: &Finding| mutant.subjects.contains(&finding.rules[0]);
     let first = tried
         .iter()
         .filter(|(mutant, report)| {
@@ -190,7 +184,8 @@ fn diagnosis(language: &Language, stride: usize) {
         let is_reported = |mutant: &Mutant| {
             findings.iter().flat_map(|it| &it.rules).any(|rule| mutant.subjects.contains(rule))
         };
-        let lost: Vec<_> = planted.iter().filter(|it| !is_reported(it)).map(|it| &it.name).collect();
+        let lost: Vec<_> =
+            planted.iter().filter(|it| !is_reported(it)).map(|it| &it.name).collect();
         if is_verbose() && !lost.is_empty() {
             let all = Mutant::combine(planted.iter().copied()).name;
             println!("\n  {all} loses {lost:?}: {}", summary(&findings));

@@ -62,7 +62,9 @@ pub(crate) fn contexts(
 impl Context {
     pub fn rule(self) -> Option<usize> {
         match self {
-            Context::Depth { rule, .. } | Context::Inside { rule, .. } | Context::Operand { rule, .. } => Some(rule),
+            Context::Depth { rule, .. }
+            | Context::Inside { rule, .. }
+            | Context::Operand { rule, .. } => Some(rule),
             Context::Quiet { .. } | Context::Written(_) | Context::Fine(_) => None,
         }
     }
@@ -70,19 +72,12 @@ impl Context {
     /// How much it counts when there is no room for all.
     pub fn weight(self) -> usize {
         match self {
-            Context::Quiet { .. } => knob("WQ", 100),
-            Context::Written(Pattern::Broad(_)) => knob("WB", 8),
-            Context::Depth { .. } | Context::Inside { .. } => knob("WD", 4),
-            Context::Operand { .. } => knob("WO", 3),
-            Context::Written(Pattern::Narrow(_)) => knob("WN", 3),
-            Context::Fine(_) => knob("WF", 1),
+            Context::Quiet { .. } => 100,
+            Context::Written(Pattern::Broad(_)) => 8,
+            Context::Depth { .. } | Context::Inside { .. } => 4,
+            Context::Operand { .. } => 3,
+            Context::Written(Pattern::Narrow(_)) => 3,
+            Context::Fine(_) => 1,
         }
     }
-}
-
-pub fn knob(name: &str, default: usize) -> usize {
-    static ALL: std::sync::LazyLock<Vec<(String, usize)>> = std::sync::LazyLock::new(|| std::env::vars().filter(|(k, _)| k.len() == 2).filter_map(|(k, v)| Some((k, v.parse().ok()?))).collect());
-    ALL.iter().find(|(k, _)| k == name).map_or(default, |it| it.1)
-}
-impl Context {
 }

@@ -169,7 +169,13 @@ impl<'a> Grader<'a> {
 
     fn sitting(&self) -> Sitting<'_> {
         let cases = self.all.samples().len();
-        Sitting { passed: vec![false; cases], hangs: Hangs::default(), has_failed: Rc::default(), passed_over: 0, left: cases }
+        Sitting {
+            passed: vec![false; cases],
+            hangs: Hangs::default(),
+            has_failed: Rc::default(),
+            passed_over: 0,
+            left: cases,
+        }
     }
 
     fn run<'s>(

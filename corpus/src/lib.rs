@@ -5,6 +5,7 @@
 mod archive;
 mod atomic;
 mod build;
+mod candidates;
 mod contexts;
 mod feedback;
 mod fingerprint;

@@ -133,7 +133,9 @@ impl<'a> Survey<'a, '_> {
             }
         }
         let reversed: Vec<Tree> = elements.iter().rev().cloned().collect();
-        if elements.is_empty() || (elements.len() > 1 && self.changes_with(Tree::List(reversed.into()))) {
+        if elements.is_empty()
+            || (elements.len() > 1 && self.changes_with(Tree::List(reversed.into())))
+        {
             self.broad(("order", role.field, elements.len().min(3)));
         }
         matters

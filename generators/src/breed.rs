@@ -89,9 +89,11 @@ impl Breeder<'_, '_, '_> {
     /// The shortest programs that use what the mutant changes, or another rule of the same construct.
     fn first_population(&self, relevant: &[&Sample]) -> Option<Population> {
         let (language, own) = (self.editor.language(), &self.mutant.rules);
-        let constructs: Vec<Head> = own.iter().flat_map(|&it| self.editor.construct_of(it)).collect();
+        let constructs: Vec<Head> =
+            own.iter().flat_map(|&it| self.editor.construct_of(it)).collect();
         let is_close = |rule: &usize| {
-            own.contains(rule) || self.editor.construct_of(*rule).is_some_and(|it| constructs.contains(&it))
+            own.contains(rule)
+                || self.editor.construct_of(*rule).is_some_and(|it| constructs.contains(&it))
         };
         let rules: BitSet = (0..language.rules().len()).filter(is_close).collect();
         let users = rules.iter().flat_map(|rule| {
@@ -113,9 +115,14 @@ impl Breeder<'_, '_, '_> {
     }
 
     fn table(&mut self, population: &Population) -> Vec<Tree> {
-        let smallest = population.near.trees.iter().min_by_key(|tree| tree.descendants().count());
-        let tabulate = |(program, &construct)| self.editor.tabulated(&mut self.sampler.runner, program, construct);
-        smallest.zip(population.constructs.first()).map(tabulate).unwrap_or_default()
+        let Some(&construct) = population.constructs.first() else { return Vec::new() };
+        // Beside another use of the construct, the one that is varied may never be reached.
+        let smallest = population.near.trees.iter().min_by_key(|tree| {
+            let uses = tree.descendants().filter(|phrase| phrase.head() == construct).count();
+            (uses != 1, tree.descendants().count())
+        });
+        let runner = &mut self.sampler.runner;
+        smallest.map(|it| self.editor.tabulated(runner, it, construct)).unwrap_or_default()
     }
 
     fn has_subject(&self, program: &Tree) -> bool {
@@ -128,7 +135,11 @@ impl Breeder<'_, '_, '_> {
         let (editor, random) = (self.editor, &mut self.random);
         let donor = random.pick(&pool[..pool.len().div_ceil(2)])?.run.program.as_ref();
         if let Some(phrase) = random.pick(&population.phrases).filter(|_| random.percent(50)) {
-            return editor.transplanted(random.pick(&population.near.trees)?, phrase.clone(), random);
+            return editor.transplanted(
+                random.pick(&population.near.trees)?,
+                phrase.clone(),
+                random,
+            );
         }
         let astray = &population.astray.trees;
         // The latest have carried the difference furthest.
@@ -164,8 +175,10 @@ impl Breeder<'_, '_, '_> {
         }
         runner.follow(None, child, limits, own);
         population.astray.offer(child, &own.departures(mutants).collect::<Vec<_>>());
-        let mut circumstances: Vec<u32> = features.of_rules(|it| population.rules.contains(it)).collect();
-        let phrases = child.descendants().filter(|tree| population.constructs.contains(&tree.head()));
+        let mut circumstances: Vec<u32> =
+            features.of_rules(|it| population.rules.contains(it)).collect();
+        let phrases =
+            child.descendants().filter(|tree| population.constructs.contains(&tree.head()));
         circumstances.extend(phrases.map(|phrase| {
             Features::of(phrase.children().iter().map(Tree::head).collect::<Vec<_>>())
         }));

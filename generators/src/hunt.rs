@@ -50,9 +50,14 @@ pub enum Kill {
 }
 
 impl Kill {
-    pub(crate) fn between(language: &Language, expected: &Outcome, actual: &Outcome) -> Option<Kill> {
+    pub(crate) fn between(
+        language: &Language,
+        expected: &Outcome,
+        actual: &Outcome,
+    ) -> Option<Kill> {
         let is_error = |outcome: &Outcome| {
-            matches!(outcome.status, Status::Error | Status::ParseError) && outcome.output.is_empty()
+            matches!(outcome.status, Status::Error | Status::ParseError)
+                && outcome.output.is_empty()
         };
         let is_alike = expected.looks_like(actual)
             || (language.errors_are_alike() && is_error(expected) && is_error(actual));

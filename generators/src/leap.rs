@@ -31,14 +31,19 @@ impl Editor<'_> {
     }
 
     /// The program with the phrase, or the list of phrases, in some place that takes it.
-    pub(crate) fn transplanted(&self, program: &Tree, graft: Tree, random: &mut Random) -> Option<Tree> {
+    pub(crate) fn transplanted(
+        &self,
+        program: &Tree,
+        graft: Tree,
+        random: &mut Random,
+    ) -> Option<Tree> {
         let grammar = self.recipes.grammar;
-        let takes = |slot: &Slot, tree: &Tree| {
-            matches!(*slot, Slot::Sort(sort) if grammar.choices(sort).contains(&Choice::Node(tree.head())))
-        };
+        let takes = |slot: &Slot, tree: &Tree| matches!(*slot, Slot::Sort(sort) if grammar.choices(sort).contains(&Choice::Node(tree.head())));
         let mut places = positions(grammar, program);
         places.retain(|place| match (narrowed(grammar, place.slot, place.tree), &graft) {
-            (Slot::List(element, ..), Tree::List(added)) => added.iter().all(|it| takes(element, it)),
+            (Slot::List(element, ..), Tree::List(added)) => {
+                added.iter().all(|it| takes(element, it))
+            }
             _ => takes(place.slot, &graft),
         });
         let place = random.pick(&places)?;
@@ -76,15 +81,19 @@ impl Editor<'_> {
     /// The program with other kinds of constant in some places of one sort, often the same in each.
     fn recast(&self, program: &Tree, random: &mut Random) -> Option<Tree> {
         let Recipes { grammar, leaves, .. } = &self.recipes;
-        let has_tokens = |sort| grammar.choices(sort).iter().any(|it| matches!(it, Choice::Other(_)));
+        let has_tokens =
+            |sort| grammar.choices(sort).iter().any(|it| matches!(it, Choice::Other(_)));
         let mut places = positions(grammar, program);
         places.retain(|place| {
-            place.tree.children().is_empty() && matches!(*place.slot, Slot::Sort(sort) if has_tokens(sort))
+            place.tree.children().is_empty()
+                && matches!(*place.slot, Slot::Sort(sort) if has_tokens(sort))
         });
         let slot @ &Slot::Sort(sort) = random.pick(&places)?.slot else { return None };
         let constant = |choice: &Choice| match choice {
             &Choice::Other(Slot::Token(token)) => leaves.any(token, random),
-            &Choice::Node(head) if grammar.fields(head).is_empty() => Some(Tree::Node(head, Vec::new().into())),
+            &Choice::Node(head) if grammar.fields(head).is_empty() => {
+                Some(Tree::Node(head, Vec::new().into()))
+            }
             _ => None,
         };
         let mut constants: Vec<Tree> = grammar.choices(sort).iter().filter_map(constant).collect();

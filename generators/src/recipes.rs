@@ -46,7 +46,9 @@ impl<'a> Recipes<'a> {
             hints,
             leaves: Leaves::new(language),
             usages,
-            constructs: (0..language.rules().len()).map(|rule| language.construct_of(rule)).collect(),
+            constructs: (0..language.rules().len())
+                .map(|rule| language.construct_of(rule))
+                .collect(),
             has_binders,
             sort_heights,
             kind_heights,

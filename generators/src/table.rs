@@ -26,7 +26,12 @@ impl Editor<'_> {
     }
 
     /// The program with each pair of operands for its last `construct`: in its fields, or else before it.
-    pub(crate) fn tabulated(&self, runner: &mut Runner<'_>, program: &Tree, construct: Head) -> Vec<Tree> {
+    pub(crate) fn tabulated(
+        &self,
+        runner: &mut Runner<'_>,
+        program: &Tree,
+        construct: Head,
+    ) -> Vec<Tree> {
         let grammar = self.recipes.grammar;
         let all = positions(grammar, program);
         let Some(place) = all.iter().rfind(|place| place.tree.head() == construct) else {
@@ -44,11 +49,15 @@ impl Editor<'_> {
                 .collect();
         }
         let Some((&at, outer)) = place.path.split_last() else { return Vec::new() };
-        let Tree::List(elements) = outer.iter().fold(program, |tree, &it| &tree.children()[it]) else {
+        let Tree::List(elements) = outer.iter().fold(program, |tree, &it| &tree.children()[it])
+        else {
             return Vec::new();
         };
+        // With what came before, and without, as a rule may work at one depth only.
         pairs(&self.self_sufficient(runner, place.slot))
-            .map(|pair| [&elements[..at], &pair, &elements[at..]].concat())
+            .flat_map(|pair| {
+                [0, at].map(|kept| [&elements[..kept], &pair, &elements[at..]].concat())
+            })
             .map(|elements| program.replace(outer, Tree::List(elements.into())))
             .collect()
     }
@@ -64,13 +73,15 @@ impl Editor<'_> {
             }
             _ => Vec::new(),
         };
-        let mut commands: Vec<Tree> = grammar.choices(sort).iter().flat_map(over_constants).collect();
+        let mut commands: Vec<Tree> =
+            grammar.choices(sort).iter().flat_map(over_constants).collect();
         commands.extend(self.constants(slot));
         let mut features = Features::default();
         commands.retain(|command| {
             let alone = Tree::List(vec![command.clone()].into());
             let run = runner.explore(&alone, Limits::small(3), &mut features);
-            run.outcome.status == Status::Ok && !run.rules.iter().any(|it| language.rules()[it].is_error)
+            run.outcome.status == Status::Ok
+                && !run.rules.iter().any(|it| language.rules()[it].is_error)
         });
         commands
     }

@@ -96,9 +96,12 @@ impl<'a> Examinee<'a> {
         self.observe_within(
             sample,
             if is_predictable {
-                (self.time_answering / self.answered as u32 * 100)
-                    .max(SHORTEST_TIMEOUT)
-                    .min(self.timeout)
+                // In whole milliseconds, as the report quotes it.
+                Duration::from_millis(
+                    (self.time_answering / self.answered as u32 * 100).as_millis() as u64,
+                )
+                .max(SHORTEST_TIMEOUT)
+                .min(self.timeout)
             } else {
                 self.timeout
             },

@@ -45,7 +45,11 @@ pub(crate) enum Stop {
 
 impl Stop {
     pub(crate) fn status(&self) -> Status {
-        if matches!(self, Stop::Timeout(_) | Stop::Busy(_)) { Status::Timeout } else { Status::Crash }
+        if matches!(self, Stop::Timeout(_) | Stop::Busy(_)) {
+            Status::Timeout
+        } else {
+            Status::Crash
+        }
     }
 }
 

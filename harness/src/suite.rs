@@ -27,7 +27,8 @@ impl Killer {
     pub fn smallest(&self, editor: &Editor<'_>, mutant: &Mutant) -> &Sample {
         self.smallest.get_or_init(|| {
             let mut runner = Runner::new(editor.language());
-            let keeps = |smaller: &Sample| ControlFlow::Continue(kills(&mut runner, mutant, smaller));
+            let keeps =
+                |smaller: &Sample| ControlFlow::Continue(kills(&mut runner, mutant, smaller));
             shrink(editor, &mut editor.sampler(), self.sample.clone(), keeps)
         })
     }
@@ -64,7 +65,9 @@ impl Suite {
             .take(count)
             .collect();
         // With too few cases for all the killers, those that are left out stay out.
-        let kept = |sample: Sample| texts.contains(&sample.text).then(|| Killer { sample, smallest: OnceLock::new() });
+        let kept = |sample: Sample| {
+            texts.contains(&sample.text).then(|| Killer { sample, smallest: OnceLock::new() })
+        };
         let killers = killers.into_iter().map(|killer| killer.and_then(kept)).collect();
         Suite { samples, mutants, killers, seed, notes: Vec::new() }
     }

@@ -34,7 +34,8 @@ impl Course {
         let steps = self.digests.chunks(width).zip(other.digests.chunks(width));
         let mut before = 0;
         steps.zip(&self.rules).filter_map(move |((own, others), rule)| {
-            let after = own.iter().zip(others).fold(0, |bits, (a, b)| bits << 1 | u32::from(a != b));
+            let after =
+                own.iter().zip(others).fold(0, |bits, (a, b)| bits << 1 | u32::from(a != b));
             let before = std::mem::replace(&mut before, after);
             (after != 0).then(|| Features::of((rule, before, after)))
         })

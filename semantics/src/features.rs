@@ -43,7 +43,9 @@ impl Features {
     pub fn of_rules(&self, is_wanted: impl Fn(usize) -> bool) -> impl Iterator<Item = u32> {
         let steps = self.seen.chunks(1 + self.shapes.len()).zip(&self.depths).zip(&self.operands);
         steps.filter(move |((_, (rule, _)), _)| is_wanted(*rule)).flat_map(
-            |((seen, (rule, _)), operands)| seen.iter().copied().chain([Features::of((rule, operands))]),
+            |((seen, (rule, _)), operands)| {
+                seen.iter().copied().chain([Features::of((rule, operands))])
+            },
         )
     }
 

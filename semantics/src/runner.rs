@@ -116,7 +116,7 @@ impl<'a> Runner<'a> {
     /// Runs a program, noting its rules and the open points that it depends on.
     pub fn judge(&mut self, text: &str, limits: Limits) -> Run {
         let (mut run, open_forms) = match self.language.grammar.parse_marked(text) {
-            Ok(Parsed { tree, open }) => {
+            Ok(Parsed { tree, open, .. }) => {
                 let mut rules = BitSet::default();
                 let run = self.execute(&self.language.code, tree, limits, &mut rules);
                 (Run { rules, ..run }, open)

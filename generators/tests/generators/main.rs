@@ -2,6 +2,7 @@
 
 mod lint;
 mod measure;
+mod mutants;
 mod stream;
 
 use rulebench_semantics::{Language, builtin_languages};

@@ -3,6 +3,7 @@
 use rulebench_generators::Sample;
 use rulebench_semantics::{Mutant, Status};
 
+use super::model::Fit;
 use super::spectrum::{Trait, Traits, ranked, traits};
 use super::{Investigation, Symptom, Trial, explain};
 use crate::examinee::Observation;
@@ -22,6 +23,8 @@ pub(super) struct Fault<'a> {
     wrong_steps: Vec<usize>,
     /// Its first suspect, once for each time that a failure has led back to it.
     seen_again_in: Vec<usize>,
+    /// The suspects of the findings at other operators that were taken for it.
+    kin: Vec<usize>,
 }
 
 impl Fault<'_> {
@@ -34,7 +37,8 @@ impl Fault<'_> {
         match trial.seen.wrong_step.and_then(|(_, rule)| rule) {
             Some(rule) => self.wrong_steps.contains(&rule),
             None => {
-                Symptom::of(trial.sample, &trial.seen) == self.symptom
+                // Any wrong value may keep a loop from ending.
+                [self.symptom, Symptom::Hangs].contains(&Symptom::of(trial.sample, &trial.seen))
                     && self.signs.iter().any(|sign| sign.is_subset(traits))
             }
         }
@@ -73,7 +77,14 @@ impl<'a> Investigation<'a, '_> {
         fits.retain(|fit| {
             fit.mutant.is_syntactic || seen.compiled.is_some() || !self.examinee.is_compiler()
         });
-        let mutant = fits.first().filter(|fit| fit.is_convincing()).map(|fit| fit.mutant);
+        // Where all errors look alike, a parser that is known to be weak gives many by itself.
+        let is_vague = symptom == Symptom::Errs
+            && language.errors_are_alike()
+            && self.faults.iter().any(|known| known.finding.kind == FaultKind::Syntax);
+        let is_sure = |fit: &&Fit<'_>| {
+            fit.is_convincing() && (!is_vague || fit.mutant.is_syntactic || fit.is_well_supported())
+        };
+        let mutant = fits.first().filter(is_sure).map(|fit| fit.mutant);
 
         let alike =
             self.open.iter().filter(|(trial, _)| Symptom::of(trial.sample, &trial.seen) == symptom);
@@ -157,6 +168,7 @@ impl<'a> Investigation<'a, '_> {
         } else {
             None
         };
+        let shared = shared.or_else(|| mutant.is_none().then(|| self.of_the_family(&finding))?);
         let index =
             shared.unwrap_or_else(|| self.record(finding, symptom, witness, mutant.is_some()));
         self.faults[index].wrong_steps.extend(wrong_step);
@@ -214,6 +226,8 @@ impl<'a> Investigation<'a, '_> {
             Symptom::Accepts | Symptom::IllFormedTarget => return true,
             Symptom::Rejects if !self.examinee.comparison.is_plain => return true,
             _ if !language.hints().tests_syntax => return false,
+            // No rule sees parentheses.
+            _ if matches!(spectrum.first(), Some((Trait::Grouped(_), _))) => return true,
             Symptom::Crashes | Symptom::Hangs if self.examinee.is_compiler() => return true,
             Symptom::Errs if language.errors_are_alike() => return 2.0 * best(false) > best(true),
             Symptom::Rejects | Symptom::Crashes | Symptom::Hangs => true,
@@ -255,6 +269,40 @@ impl<'a> Investigation<'a, '_> {
         let known = &mut self.faults[index].finding;
         known.rules[..=place].rotate_right(1);
         known.cases += self.weight;
+        Some(index)
+    }
+
+    /// Operators of one family mostly share the code for their errors. Gives the known fault in
+    /// that, if this finding is the same slip at another operator.
+    fn of_the_family(&mut self, finding: &Finding) -> Option<usize> {
+        let language = self.editor.language();
+        let suspects = |finding: &Finding| {
+            finding.rules.iter().take(2).flat_map(|it| language.rule_named(it)).collect::<Vec<_>>()
+        };
+        let signature = |it: &Finding| {
+            let extra = it.actual.output.len().cmp(&it.expected.output.len());
+            (it.kind, it.expected.status, it.actual.status, extra)
+        };
+        let (index, rule) = self.faults.iter().enumerate().find_map(|(index, known)| {
+            let is_alike = finding.expected.status == Status::Error
+                && signature(&known.finding) == signature(finding);
+            let is_kin = |own: &usize| {
+                let is_sister =
+                    |other: &usize| other != own && language.are_of_one_family(*own, *other);
+                is_alike && (suspects(&known.finding).iter().chain(&known.kin)).any(is_sister)
+            };
+            Some((index, suspects(finding).into_iter().find(is_kin)?))
+        })?;
+        let (known, name) = (&mut self.faults[index], &language.rules()[rule].name);
+        known.finding.cases += self.weight;
+        if !known.finding.explanation.contains(&format!("`{name}`")) {
+            let witness = explain::code(&finding.program);
+            known
+                .finding
+                .explanation
+                .push_str(&format!(" It is wrong in the same way at `{name}`, on {witness}."));
+        }
+        known.kin.extend(suspects(finding));
         Some(index)
     }
 
@@ -324,6 +372,7 @@ impl<'a> Investigation<'a, '_> {
                 signs: Vec::new(),
                 wrong_steps: Vec::new(),
                 seen_again_in: Vec::new(),
+                kin: Vec::new(),
             });
             self.faults.len() - 1
         });
@@ -394,6 +443,7 @@ impl<'a> Investigation<'a, '_> {
                 signs: vec![Traits::new()],
                 wrong_steps: Vec::new(),
                 seen_again_in: Vec::new(),
+                kin: Vec::new(),
             });
         }
     }

@@ -21,14 +21,17 @@ pub(super) fn programs(
     known: Option<&Mutant>,
 ) -> Vec<Sample> {
     let doubted = in_doubt(editor, suite, trials, known);
-    let mut programs: Vec<Sample> =
-        doubted.par_iter().map(|(mutant, killer)| killer.smallest(editor, mutant).clone()).collect();
+    let mut programs: Vec<Sample> = doubted
+        .par_iter()
+        .map(|(mutant, killer)| killer.smallest(editor, mutant).clone())
+        .collect();
     if let Some(known) = known {
         let mut runner = Runner::new(editor.language());
         let spoilt = doubted.iter().zip(&programs).filter(|it| kills(&mut runner, known, it.1));
         let mutants: Vec<&Mutant> = spoilt.map(|((mutant, _), _)| *mutant).collect();
         let effort = Effort { avoiding: Some(known), ..Effort::new(MOST_FOLLOW_UPS, 40) };
-        programs.extend(hunt(editor, &mutants, &programs, suite.seed, effort).into_iter().flatten());
+        programs
+            .extend(hunt(editor, &mutants, &programs, suite.seed, effort).into_iter().flatten());
     }
     let mut texts: HashSet<String> = trials.iter().map(|it| it.sample.text.clone()).collect();
     programs.retain(|sample| texts.insert(sample.text.clone()));
@@ -56,7 +59,8 @@ fn in_doubt<'a>(
         (!is_settled).then_some((mutant, killer))
     };
     let all = suite.mutants.par_iter().zip(&suite.killers);
-    let mut doubted: Vec<_> = all.map_init(|| Runner::new(editor.language()), doubt).flatten().collect();
+    let mut doubted: Vec<_> =
+        all.map_init(|| Runner::new(editor.language()), doubt).flatten().collect();
     // The longer its case, the likelier it is that another fault spoilt it.
     doubted.sort_by_key(|(_, killer)| std::cmp::Reverse(killer.sample.text.len()));
     doubted.truncate(MOST_FOLLOW_UPS);

@@ -114,7 +114,10 @@ pub(crate) fn diagnose<'a>(
         editor,
         sampler: editor.sampler(),
         runner: Runner::new(language),
-        model: Model::new(Comparison { language, is_plain: examinee.comparison.is_plain }, &suite.mutants),
+        model: Model::new(
+            Comparison { language, is_plain: examinee.comparison.is_plain },
+            &suite.mutants,
+        ),
         passed: trials
             .iter()
             .filter(|trial| has_failures && trial.seen.is_right && trial.sample.is_closed())
@@ -146,7 +149,12 @@ pub(crate) fn diagnose<'a>(
 }
 
 impl<'a> Investigation<'a, '_> {
-    fn search(&mut self, most_examined: usize, give_up_at: Duration, progress: &mut dyn FnMut(Progress)) {
+    fn search(
+        &mut self,
+        most_examined: usize,
+        give_up_at: Duration,
+        progress: &mut dyn FnMut(Progress),
+    ) {
         for _ in 0..most_examined {
             progress(Progress::Diagnosing(self.faults.len()));
             match self.next_failure().filter(|_| self.faults.len() < MOST_FINDINGS) {
@@ -256,7 +264,8 @@ impl<'a> Investigation<'a, '_> {
     /// Puts each failure that is left down to a fault that it is like, and counts the others.
     fn close(&mut self) -> usize {
         let mut unexplained = 0;
-        for (trial, traits) in std::mem::take(&mut self.open).into_iter().filter(|it| it.0.is_case) {
+        for (trial, traits) in std::mem::take(&mut self.open).into_iter().filter(|it| it.0.is_case)
+        {
             let known = self
                 .faults
                 .iter()

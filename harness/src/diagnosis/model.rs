@@ -35,15 +35,24 @@ impl Fit<'_> {
     pub fn is_convincing(&self) -> bool {
         let tolerance = if self.is_refuted { 50 } else { 5 };
         // A narrow fault of syntax matches any failure of a program that happens to have its shape.
-        let has_support = self.explains >= 5 || !self.mutant.is_syntactic || self.mutant.rarity < 2;
+        let has_support =
+            self.is_well_supported() || !self.mutant.is_syntactic || self.mutant.rarity < 2;
         has_support
             && self.contradicts < MOST_CONTRADICTIONS
             && self.contradicts * tolerance <= self.explains
             && self.misses <= 3 * self.explains + 3
     }
 
+    pub fn is_well_supported(&self) -> bool {
+        self.explains >= 5
+    }
+
     fn score(&self) -> isize {
-        self.explains as isize - 2 * self.contradicts as isize
+        // One that nothing contradicts is the better account, even of fewer failures.
+        match self.contradicts {
+            0 => 2 * self.explains as isize,
+            _ => self.explains as isize - 2 * self.contradicts as isize,
+        }
     }
 
     /// It is right about the implementation more often than not.
@@ -148,8 +157,15 @@ impl<'a> Model<'a> {
         fits.sort_by_key(|fit| {
             // Of two that look alike, the rule that should have applied is the one that is broken.
             let rules = &fit.mutant.rules;
-            let is_unused = !rules.is_empty() && !rules.iter().any(|&it| witness.run.rules.contains(it));
-            (!fit.is_convincing(), !fit.is_plausible(), Reverse(fit.score()), is_unused, fit.mutant.rarity)
+            let is_unused =
+                !rules.is_empty() && !rules.iter().any(|&it| witness.run.rules.contains(it));
+            (
+                !fit.is_convincing(),
+                !fit.is_plausible(),
+                Reverse(fit.score()),
+                is_unused,
+                fit.mutant.rarity,
+            )
         });
         fits
     }
@@ -181,7 +197,10 @@ impl<'a> Model<'a> {
         };
         let is_alike = |other: &&Mutant| {
             let is_reached = |trial: &&Trial<'_>| other.may_differ(&trial.sample.run.rules);
-            other.operator() == mutant.operator() && is_kin(other) && is_new(other) && failed.iter().any(is_reached)
+            other.operator() == mutant.operator()
+                && is_kin(other)
+                && is_new(other)
+                && failed.iter().any(is_reached)
         };
         let mut runner = Runner::new(language);
         let fits = self

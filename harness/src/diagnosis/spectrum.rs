@@ -16,6 +16,9 @@ pub(super) enum Trait {
     Followed(Head, Head),
     /// A token of this class is long, or has a leading zero or a mark in it.
     OddToken(usize, Oddity),
+    /// Parentheses that only group are nested at least so deeply.
+    Grouped(u8),
+    LeadingBlank,
     /// The text is not as the printer writes it.
     UnusualLayout,
     IllFormed,
@@ -80,6 +83,8 @@ pub(super) fn traits(language: &Language, sample: &Sample) -> Traits {
             oddities.into_iter().filter_map(|oddity| Some(Trait::OddToken(class?, oddity))),
         );
     }
+    traits.extend((1..=grammar.group_depth(&sample.text).min(2)).map(Trait::Grouped));
+    traits.extend(sample.text.starts_with(char::is_whitespace).then_some(Trait::LeadingBlank));
     if grammar.print(program).is_none_or(|plain| plain != sample.text) {
         traits.insert(Trait::UnusualLayout);
     }
@@ -119,6 +124,8 @@ impl Trait {
                 language.grammar().production(head)
             }
             Trait::OddToken(class, _) => Some(&language.grammar().tokens()[class].name),
+            Trait::LeadingBlank => Some(language.grammar().program_sort()),
+            Trait::Grouped(_) => language.grammar().grouped_sort(),
             Trait::UnusualLayout | Trait::IllFormed => None,
         }
     }

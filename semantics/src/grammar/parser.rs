@@ -76,6 +76,8 @@ impl SyntaxError {
 pub(crate) struct Parsed {
     pub tree: Tree,
     pub open: u64,
+    /// How deeply the parentheses that only group are nested.
+    pub groups: u8,
 }
 
 #[derive(Clone)]
@@ -85,6 +87,7 @@ struct Phrase {
     end: usize,
     level: u8,
     open: u64,
+    groups: u8,
 }
 
 /// A sort, where it begins, its loosest level, and whether a looser prefix form may stand there.
@@ -108,6 +111,19 @@ impl Grammar {
         self.parse_marked(text).map(|parsed| parsed.tree)
     }
 
+    /// How deeply a program nests the parentheses that only group.
+    pub fn group_depth(&self, text: &str) -> u8 {
+        let has_groups = self.grouped_sort().is_some();
+        has_groups.then(|| self.parse_marked(text).ok()).flatten().map_or(0, |parsed| parsed.groups)
+    }
+
+    /// The first sort that has such parentheses.
+    pub fn grouped_sort(&self) -> Option<&str> {
+        let mut sorts = self.sorts.iter().enumerate();
+        let grouped = sorts.find(|(own, sort)| sort.forms.iter().any(|form| form.is_group(*own)));
+        grouped.map(|(_, sort)| sort.name.as_str())
+    }
+
     pub(crate) fn parse_marked(&self, text: &str) -> Result<Parsed, SyntaxError> {
         if text.len() > PROGRAM_BYTES {
             return Err(SyntaxError {
@@ -129,10 +145,10 @@ impl Grammar {
         };
         let phrase = parser.sort(0, 0, 0, true);
         match phrase {
-            Some(Phrase { tree: Some(tree), end, open, .. }) if !parser.is_too_deep => {
+            Some(Phrase { tree: Some(tree), end, open, groups, .. }) if !parser.is_too_deep => {
                 let end = self.skip_blanks(text, end);
                 if end == text.len() || self.quirks.contains(&Quirk::IgnoresRest) {
-                    return Ok(Parsed { tree: self.apply_quirks(text, tree)?, open });
+                    return Ok(Parsed { tree: self.apply_quirks(text, tree)?, open, groups });
                 }
                 parser.reach(end);
             }
@@ -303,9 +319,13 @@ impl Parser<'_> {
             end: after,
             level: form.level(),
             open: form.open | left.map_or(0, |left| left.open),
+            groups: left.map_or(0, |left| left.groups),
         };
         let mut trees = Vec::new();
         for (index, item) in form.items.iter().enumerate().skip(usize::from(form.is_infix)) {
+            if !self.grammar.quirks_allow_item(self.text, form, index, read.end) {
+                return None;
+            }
             // Only a terminal before it shows that a prefix form is an operand, and not what comes next.
             let is_lenient = index == 0 || !self.grammar.gives_tree(form.items[index - 1].symbol);
             let tree = match item.count {
@@ -326,6 +346,11 @@ impl Parser<'_> {
         if let Some(head) = form.head {
             trees.splice(0..0, left.and_then(|left| left.tree.clone()));
             read.tree = Some(Tree::Node(head, trees.into()));
+        } else if form.is_group(sort) {
+            if read.groups > 0 && self.grammar.quirks.contains(&Quirk::RejectsNestedGroups(sort)) {
+                return None;
+            }
+            read.groups = read.groups.saturating_add(1);
         }
         Some(read)
     }
@@ -371,6 +396,7 @@ impl Parser<'_> {
             Symbol::Sort(sort) => {
                 let phrase = self.sort(sort, read.end, loosest, is_lenient)?;
                 (read.end, read.open) = (phrase.end, read.open | phrase.open);
+                read.groups = read.groups.max(phrase.groups);
                 return Some(phrase.tree);
             }
             Symbol::Ahead(terminal) => {

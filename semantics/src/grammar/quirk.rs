@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Grammar, SyntaxError};
+use super::{Form, Grammar, SyntaxError};
 use crate::signature::Head;
 use crate::tree::Tree;
 
@@ -20,6 +20,12 @@ pub(crate) enum Quirk {
     CommitsToGroup(usize),
     /// Rejects the second constructor anywhere inside this field of the first.
     RejectsInside(Head, usize, Head),
+    /// Rejects a list in this field of the constructor, if its length is in this closed range.
+    RejectsLengths(Head, usize, (usize, usize)),
+    /// Rejects this sort's own parentheses around any others.
+    RejectsNestedGroups(usize),
+    /// Rejects this item of the constructor's form, unless it begins with this terminal.
+    NeedsOpening(Head, usize, usize),
     /// Reads a variable that is an operand of this constructor as the literal 0.
     VariableIsZero(Head, Head),
     LeadingZeroIsOctal,
@@ -68,7 +74,10 @@ impl Grammar {
                 })
             }
             Quirk::LeadingZeroIsOctal | Quirk::RejectsLeadingZero => text.contains('0'),
-            Quirk::CommitsToGroup(_) | Quirk::RejectsCharacter(..) => true,
+            Quirk::CommitsToGroup(_)
+            | Quirk::RejectsNestedGroups(_)
+            | Quirk::NeedsOpening(..)
+            | Quirk::RejectsCharacter(..) => true,
             _ => false,
         }
     }
@@ -88,6 +97,22 @@ impl Grammar {
             }
             Quirk::NeedsSpaceAfter(own) if own == terminal => is_space(found.end) != Some(false),
             Quirk::RejectsSpaceAfter(own) if own == terminal => is_space(found.end) != Some(true),
+            _ => true,
+        })
+    }
+
+    #[inline]
+    pub(super) fn quirks_allow_item(
+        &self,
+        text: &str,
+        form: &Form,
+        item: usize,
+        after: usize,
+    ) -> bool {
+        self.quirks.iter().all(|&quirk| match quirk {
+            Quirk::NeedsOpening(head, own, terminal) if (Some(head), own) == (form.head, item) => {
+                self.terminal_at(text, self.skip_blanks(text, after), terminal).is_some()
+            }
             _ => true,
         })
     }
@@ -131,6 +156,11 @@ impl Grammar {
                         .filter(|tree| tree.head() == outer)
                         .filter_map(|tree| tree.children().get(field));
                     fields.any(|field| field.descendants().any(|tree| tree.head() == inner))
+                }
+                Quirk::RejectsLengths(head, field, (least, most)) => {
+                    let phrases = program.descendants().filter(|tree| tree.head() == head);
+                    let mut lists = phrases.filter_map(|tree| tree.children().get(field));
+                    lists.any(|list| (least..=most).contains(&list.children().len()))
                 }
                 Quirk::FoldsNames(folding) => {
                     program = folding.merge_names(&program);

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::expressions::{Change, add_variables, changes, show};
 use super::shapes::name_wildcards;
 use super::{Edit, Mutant};
+use crate::bits::BitSet;
 use crate::core::{Clause, Expr, Premise, Primitive};
 use crate::file::schema::Integers;
 use crate::language::Language;
@@ -19,6 +20,7 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
         .collect();
     let in_every_run =
         semantics.functions_reached_from(semantics.ends.iter().chain([&semantics.start]));
+    let constructs: Vec<_> = (0..by_rule.len()).map(|rule| language.construct_of(rule)).collect();
     let mut mutants = Vec::new();
     for (function, cases) in semantics.functions.iter().enumerate() {
         let callers: Vec<usize> =
@@ -27,6 +29,9 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
         if callers.is_empty() && !in_every_run.contains(function) {
             continue;
         }
+        // Where a premise that calls it has failed, the run shows only the rule that stepped in.
+        let is_rival = |rule: &usize| callers.iter().any(|&it| constructs[it] == constructs[*rule]);
+        let needs: BitSet = (0..by_rule.len()).filter(is_rival).collect();
         let name = &language.functions[function].name;
         for (case, clause) in cases.iter().enumerate() {
             let left = show(language, &Expr::Call(function, clause.inputs.clone()));
@@ -42,7 +47,7 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
                 if in_every_run.contains(function) {
                     mutant.subjects.insert(0, name.clone());
                 } else {
-                    mutant.needs = Some(callers.iter().copied().collect());
+                    mutant.needs = Some(needs.clone());
                 }
                 mutants.push(mutant);
             }

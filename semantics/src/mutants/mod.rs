@@ -129,7 +129,9 @@ impl Mutant {
     /// The constructor that it rejects inside another, if that is its fault.
     pub fn misplaced(&self) -> Option<Head> {
         self.edits.iter().find_map(|edit| match edit {
-            Edit::Syntax(syntax::SyntaxEdit::Quirk(Quirk::RejectsInside(_, _, inner))) => Some(*inner),
+            Edit::Syntax(syntax::SyntaxEdit::Quirk(Quirk::RejectsInside(_, _, inner))) => {
+                Some(*inner)
+            }
             _ => None,
         })
     }

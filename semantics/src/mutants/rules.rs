@@ -183,7 +183,8 @@ fn lenient(language: &Language, rules: &[&Subject<'_>]) -> Vec<Mutant> {
     let axioms = || rules.iter().filter(|subject| subject.clause.step().is_none());
     let Some(success) = axioms().find(|subject| !subject.is_error) else { return Vec::new() };
     let (sorts, grammar) = (&language.signature.sorts, &language.grammar);
-    let is_written = |sort: SortId| grammar.sorts.iter().any(|it| it.heads.meets(&sorts[sort].heads));
+    let is_written =
+        |sort: SortId| grammar.sorts.iter().any(|it| it.heads.meets(&sorts[sort].heads));
     let of_sort = |sort: Type| {
         let Type::Sort(sort) = sort else { return None };
         let mut errors = axioms().filter(|subject| subject.is_error && is_written(sort));
@@ -191,7 +192,8 @@ fn lenient(language: &Language, rules: &[&Subject<'_>]) -> Vec<Mutant> {
         let (name, sort) = (&language.rules[error.id].name, &sorts[sort].name);
         let does = format!("is no error when both operands are of sort {sort}");
         let clauses = vec![clause, error.clause.clone()];
-        let found = Rewrite { is_wider: true, ..rewrite(&format!("takes-{sort}s"), 3, does, clauses) };
+        let found =
+            Rewrite { is_wider: true, ..rewrite(&format!("takes-{sort}s"), 3, does, clauses) };
         Some(mutant(language, name, &format!("`{name}`"), &[(error.id, &found)]))
     };
     SCALARS.into_iter().filter_map(of_sort).collect()

@@ -227,7 +227,9 @@ impl<'a> Subject<'a> {
             }
         }
         for (name, sort) in &self.variables {
-            self.add_losses(name, sort, &mut found);
+            // What follows a command is a list, though its component may hold other things too.
+            let is_rest = self.rest_of_program().is_some_and(|(_, rest)| rest.mentions(name));
+            self.add_losses(name, if is_rest { &Type::LIST } else { sort }, &mut found);
         }
         found
     }
@@ -374,7 +376,10 @@ impl<'a> Subject<'a> {
                 let [operand, value] = [operand, &settling].map(|it| show(self.language, it));
                 let does = format!("does not look at its other operand when {operand} is {value}");
                 let clauses = vec![clause, self.clause.clone()];
-                found.push(Rewrite { is_wider: true, ..rewrite("short-circuits", 1, does, clauses) });
+                found.push(Rewrite {
+                    is_wider: true,
+                    ..rewrite("short-circuits", 1, does, clauses)
+                });
             }
             false
         };
@@ -402,7 +407,11 @@ impl<'a> Subject<'a> {
         };
         let operands = self.operands();
         let is_scalar = |own: SortId| SCALARS.contains(&Type::Sort(own));
-        if operands.len() != 2 || !tests(success, &is_scalar) || !tests(self, &|_| true) || tests(success, &|own| own == sort) {
+        if operands.len() != 2
+            || !tests(success, &is_scalar)
+            || !tests(self, &|_| true)
+            || tests(success, &|own| own == sort)
+        {
             return None;
         }
         let mut clause = self.acting_as(success)?;

@@ -13,6 +13,8 @@ pub(super) enum SyntaxEdit {
     Quirk(Quirk),
     /// Each of these forms of a sort gets this precedence.
     Precedence(usize, Vec<usize>, Precedence),
+    /// This form of a sort binds more tightly than the rest of its level, and groups to the right.
+    OwnLevel(usize, usize),
     Count {
         sort: usize,
         form: usize,
@@ -41,6 +43,14 @@ impl SyntaxEdit {
                 forms.iter().for_each(|&form| {
                     grammar.sorts[*sort].forms[form].precedence = Some(*precedence)
                 });
+            }
+            SyntaxEdit::OwnLevel(sort, form) => {
+                let forms = &mut grammar.sorts[*sort].forms;
+                let level = forms[*form].level();
+                let tighter = forms.iter_mut().flat_map(|form| &mut form.precedence);
+                tighter.filter(|other| other.level > level).for_each(|other| other.level += 1);
+                forms[*form].precedence =
+                    Some(Precedence { level: level + 1, grouping: Grouping::Right });
             }
             SyntaxEdit::Count { sort, form, item, count } => {
                 grammar.sorts[*sort].forms[*form].items[*item].count = *count
@@ -78,6 +88,7 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
         collector.precedence(index);
         for (form, _) in sort.forms.iter().enumerate().filter(|(_, form)| form.open == 0) {
             collector.items(index, form);
+            collector.conditions(&sort.forms[form]);
             collector.nesting(index, &sort.forms[form]);
         }
     }
@@ -326,6 +337,30 @@ impl Collector<'_> {
                     Precedence { level: tighter.level, ..own },
                 );
             }
+            if let ([_, second], Grouping::Left) = (&members[..], own.grouping) {
+                let form = &forms[*second];
+                let description =
+                    format!("A chain of {} is grouped to the right.", self.shown(form));
+                self.add(
+                    &form.name,
+                    "groups-right",
+                    1,
+                    description,
+                    SyntaxEdit::OwnLevel(sort, *second),
+                );
+            }
+        }
+        if forms.iter().any(|form| form.is_group(sort)) && self.language.hints.max_parentheses > 1 {
+            let name = &grammar.sorts[sort].name;
+            let description =
+                format!("A <{name}> in parentheses is rejected if it holds more parentheses.");
+            self.quirk(
+                name,
+                "rejects-nested-parentheses",
+                1,
+                description,
+                Quirk::RejectsNestedGroups(sort),
+            );
         }
         let opens_with = |form: &Form| matches!(form.items.first().map(|item| item.symbol), Some(Symbol::Sort(other)) if other != sort);
         if forms.iter().any(|form| form.is_group(sort)) && forms.iter().any(opens_with) {
@@ -414,6 +449,32 @@ impl Collector<'_> {
         }
     }
 
+    /// A phrase between a form's first two keywords, which many languages put in parentheses.
+    fn conditions(&mut self, form: &Form) {
+        let symbols: Vec<Symbol> = form.items.iter().take(3).map(|item| item.symbol).collect();
+        let (Some(head), &[Symbol::Terminal(_), Symbol::Sort(sort), Symbol::Terminal(_)]) =
+            (form.head, &symbols[..])
+        else {
+            return;
+        };
+        let inner = &self.grammar.sorts[sort];
+        let group = inner.forms.iter().find(|form| form.is_group(sort));
+        if let Some(Symbol::Terminal(opening)) = group.map(|group| group.items[0].symbol) {
+            let description = format!(
+                "{} is rejected unless its first <{}> is in parentheses.",
+                self.shown(form),
+                inner.name
+            );
+            self.quirk(
+                &form.name,
+                "needs-parentheses",
+                1,
+                description,
+                Quirk::NeedsOpening(head, 1, opening),
+            );
+        }
+    }
+
     /// The constructors that can stand directly in a slot.
     fn heads_in(&self, slot: &Slot, depth: usize) -> Vec<Head> {
         match slot {
@@ -459,6 +520,25 @@ impl Collector<'_> {
                 && (form.precedence.is_none() || grammar.level(*inner) == form.level())
         };
         for (index, field) in grammar.fields(head).iter().enumerate() {
+            if matches!(field.slot, Slot::List(_, _, 3..)) {
+                for (operator, what, lengths) in [
+                    ("rejects-single", "just one element", (1, 1)),
+                    ("rejects-three", "three elements or more", (3, usize::MAX)),
+                ] {
+                    let description = format!(
+                        "{} is rejected when part {} has {what}.",
+                        self.shown(form),
+                        index + 1
+                    );
+                    self.quirk(
+                        &form.name,
+                        operator,
+                        1,
+                        description,
+                        Quirk::RejectsLengths(head, index, lengths),
+                    );
+                }
+            }
             let mut inner = self.heads_in(&field.slot, 0);
             inner.retain(|inner| *inner == head || is_compound(inner));
             inner.sort();

@@ -1,0 +1,66 @@
+//! Mutants, and the search for programs that kill them.
+
+use rulebench_generators::{Editor, Effort, Kill, generate, hunt, kills};
+use rulebench_semantics::{Language, Limits, Mutant, Runner};
+
+use crate::built_in;
+
+/// Runs are skipped where a mutant cannot differ, and texts are not always read again.
+#[test]
+fn shortcuts_give_what_a_whole_run_gives() {
+    for language in built_in() {
+        let (samples, mut runner) = (generate(&language, 5, 40), Runner::new(&language));
+        for mutant in language.mutants().iter().step_by(5) {
+            for sample in &samples {
+                let limits = Limits::near(sample.run.steps);
+                let whole = runner.run_mutant(mutant, &sample.text, None, limits);
+                let quick = sample.on_mutant(&mut runner, mutant);
+                let quick = quick.as_ref().unwrap_or(&sample.run.outcome);
+                assert!(whole.looks_like(quick), "{} on {:?}", mutant.name, sample.text);
+            }
+        }
+    }
+}
+
+/// A killer of the mutant, bred from a few programs none of which kills it.
+fn bred(language: &Language, mutant: &Mutant, effort: Effort<'_>) -> Option<String> {
+    let (editor, mut runner) = (Editor::new(language), Runner::new(language));
+    let mut pool = editor.generate(3, 600);
+    pool.retain(|sample| Kill::of(&mut runner, mutant, sample) < Some(effort.kill));
+    let killer = hunt(&editor, &[mutant], &pool, 3, effort).remove(0)?;
+    assert!(Kill::of(&mut runner, mutant, &killer) >= Some(effort.kill), "{}", killer.text);
+    assert!(effort.avoiding.is_none_or(|avoided| !kills(&mut runner, avoided, &killer)));
+    Some(killer.text)
+}
+
+#[test]
+fn narrow_faults_are_bred_against() {
+    for (language, mutant) in [
+        ("cs320-base", "assignFun/wrong-variable.4"),
+        ("cs320-log", "eqType/takes-strings"),
+        ("cs320-fun", "syntax/If/needs-space-after"),
+        ("cs320-fun", "syntax/If/rejects-Lambda-in-1"),
+        ("cs381-stack", "times.5/drops-premise"),
+        ("pfl-while", "and/short-circuits"),
+    ] {
+        let language = Language::load(language).unwrap();
+        let found = bred(&language, &language.mutant(mutant).unwrap(), Effort::new(100, 3_000));
+        assert!(found.is_some(), "{mutant}");
+    }
+}
+
+#[test]
+fn a_kill_can_be_quiet_or_avoid_another_fault_and_an_equivalent_mutant_has_none() {
+    let language = Language::load("cs320-stack").unwrap();
+    let named = |name| language.mutant(name).unwrap();
+    let (effort, avoided) = (Effort::new(100, 500), named("trace/keeps-operands"));
+    assert!(
+        bred(&language, &named("sub/keeps-operands"), Effort { kill: Kill::Quiet, ..effort })
+            .is_some()
+    );
+    assert!(
+        bred(&language, &named("sub/swap-operands"), Effort { avoiding: Some(&avoided), ..effort })
+            .is_some()
+    );
+    assert_eq!(bred(&language, &named("add/swap-operands"), effort), None);
+}
