@@ -65,6 +65,12 @@ impl<'a> Survey<'a, '_> {
 
     /// Says whether something in the tree matters.
     fn visit(&mut self, tree: &'a Tree, role: Role) -> bool {
+        if let Tree::Name(word) | Tree::Text(word) = tree
+            && let Some(oddity) = self.oddity(word)
+            && self.changes_with(Tree::Int(7))
+        {
+            self.broad(("word", tree.head(), oddity));
+        }
         match tree {
             Tree::Name(name) => self.visit_name(name, role),
             Tree::List(elements) => self.visit_list(elements, role),
@@ -72,6 +78,19 @@ impl<'a> Survey<'a, '_> {
             Tree::Int(value) => self.changes_with(Tree::Int(i64::from(*value == 0))),
             _ => self.changes_with(Tree::Int(7)),
         }
+    }
+
+    /// A word's first mark and whether that ends it; or, if it begins like a keyword, whether it is all one.
+    fn oddity(&self, word: &str) -> Option<(Option<char>, bool)> {
+        if let Some((at, mark)) = word.char_indices().find(|(_, it)| !it.is_alphabetic()) {
+            return Some((Some(mark), at + 1 == word.len()))
+                .filter(|_| word.len() <= 3 && at == 1 && word.starts_with('a'));
+        }
+        let begins = |keyword: &&str| {
+            word.get(..keyword.len()).is_some_and(|it| it.eq_ignore_ascii_case(keyword))
+        };
+        let keyword = self.runner.language().grammar().terminals().find(begins)?;
+        Some((None, keyword.len() == word.len()))
     }
 
     fn visit_child(&mut self, index: usize, child: &'a Tree, role: Role) -> bool {

@@ -16,6 +16,7 @@ impl Editor<'_> {
             20..25 => self.at_the_edges(program, random),
             25..32 => self.nested(program, random),
             32..44 => self.recast(program, random),
+            44..50 => self.respelt(program, random),
             _ => self.varied(program, donor.unwrap_or(program), random),
         }
     }
@@ -65,6 +66,17 @@ impl Editor<'_> {
                 _ => changed,
             })
         })
+    }
+
+    /// The program with an odd word for one of its names or strings, wherever that stands.
+    fn respelt(&self, program: &Tree, random: &mut Random) -> Option<Tree> {
+        let grammar = self.recipes.grammar;
+        let mut places = positions(grammar, program);
+        places.retain(|place| matches!(place.tree, Tree::Name(_) | Tree::Text(_)));
+        let place = random.pick(&places)?;
+        let &Slot::Token(token) = narrowed(grammar, place.slot, place.tree) else { return None };
+        let odd = random.pick(self.recipes.leaves.odd(token))?;
+        Some(program.rewrite(&mut |tree| if tree == *place.tree { odd.clone() } else { tree }))
     }
 
     /// The program with one of its phrases put inside a copy of itself.

@@ -17,6 +17,8 @@ struct Values {
     /// The simplest first.
     usual: Vec<Tree>,
     boundary: Vec<Tree>,
+    /// Names and strings that a lexer may trip on.
+    odd: Vec<Tree>,
 }
 
 impl<'a> Leaves<'a> {
@@ -35,7 +37,7 @@ impl<'a> Leaves<'a> {
 
     /// The simplest value; for numbers also 0, -1, and the largest and least.
     pub fn typical(&self, token: usize) -> Vec<Tree> {
-        let Values { usual, boundary } = &self.by_token[token];
+        let Values { usual, boundary, .. } = &self.by_token[token];
         let small = [0, -1].map(Tree::Int).into_iter().filter(|it| usual.contains(it));
         let word = |tree: &&Tree| if let Tree::Int(value) = tree { *value } else { 0 };
         let edges = [boundary.iter().max_by_key(word), boundary.iter().min_by_key(word)];
@@ -44,9 +46,10 @@ impl<'a> Leaves<'a> {
     }
 
     pub fn any(&self, token: usize, random: &mut Random) -> Option<Tree> {
-        let Values { usual, boundary } = &self.by_token[token];
+        let Values { usual, boundary, odd } = &self.by_token[token];
         match random.below(100) {
             0..6 if !boundary.is_empty() => random.pick(boundary).cloned(),
+            0..3 if !odd.is_empty() => random.pick(odd).cloned(),
             // A few names, so that they meet again.
             6..45 if boundary.is_empty() => random.pick(self.simplest(token)).cloned(),
             97.. => self
@@ -55,6 +58,10 @@ impl<'a> Leaves<'a> {
                 .or_else(|| random.pick(usual).cloned()),
             _ => random.pick(usual).cloned(),
         }
+    }
+
+    pub fn odd(&self, token: usize) -> &[Tree] {
+        &self.by_token[token].odd
     }
 
     pub fn boundary(&self, token: usize, random: &mut Random) -> Option<Tree> {
@@ -105,6 +112,9 @@ fn values(language: &Language, index: usize) -> Values {
                 held(["a", "b", "", "a b", "12", "it's"].map(|text| Tree::Text(text.into())).into())
         }
     }
+    if token.value != TokenValue::Int {
+        values.odd = odd_words(language, index);
+    }
     let mut random = Random::new(0, index);
     for _ in 0..50 {
         let found = grammar.read_token(index, &spell(&token.hir, &mut random));
@@ -113,6 +123,21 @@ fn values(language: &Language, index: usize) -> Values {
         }
     }
     values
+}
+
+/// Words that look like keywords or hold a mark, and that no open point is about.
+fn odd_words(language: &Language, token: usize) -> Vec<Tree> {
+    let grammar = language.grammar();
+    let keywords = grammar.terminals().filter(|it| it.chars().all(char::is_alphabetic)).take(3);
+    let like_keywords =
+        keywords.flat_map(|it| [it.to_uppercase(), it.to_lowercase(), format!("{it}x")]);
+    let marked = "_'1;&- ".chars().flat_map(|mark| [format!("a{mark}b"), format!("a{mark}")]);
+    let tree = |word: String| match grammar.tokens()[token].value {
+        TokenValue::Name => Tree::Name(word.into()),
+        _ => Tree::Text(word.into()),
+    };
+    let is_fair = |word: &Tree| grammar.holds(token, word) && !language.is_in_doubt(word);
+    like_keywords.chain(marked).map(tree).filter(is_fair).collect()
 }
 
 /// A short text that the pattern matches, in printable ASCII where it allows that.

@@ -52,7 +52,10 @@ impl Suite {
         let examples = examples
             .filter(|sample| sample.run.is_defined() && editor.scope().holds(&sample.run))
             .take(count / 10);
-        let killers = hunt(editor, &mutants.iter().collect::<Vec<_>>(), &generated, seed, EFFORT);
+        // A few cases have no room for the programs that are hard to find.
+        let bred = if 4 * count < mutants.len() { 0 } else { EFFORT.bred };
+        let all: Vec<&Mutant> = mutants.iter().collect();
+        let killers = hunt(editor, &all, &generated, seed, Effort { bred, ..EFFORT });
         let fixed: HashSet<String> = editor.fixed_programs().into_iter().collect();
         let (fixed, generated): (Vec<_>, Vec<_>) =
             generated.into_iter().partition(|sample| fixed.contains(&sample.text));

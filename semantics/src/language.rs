@@ -17,7 +17,7 @@ use crate::hints::Hints;
 use crate::input::{InputError, read_text};
 use crate::limits::LANGUAGE_FILE_BYTES;
 use crate::machine::{Code, Constants};
-use crate::open::OpenPoint;
+use crate::open::{OpenPoint, Trigger};
 use crate::outcome::Status;
 use crate::signature::{Head, Signature, Type};
 use crate::tree::Tree;
@@ -274,6 +274,13 @@ impl Language {
     /// Whether the hints ask that no implementation be sent this text, whose tree is `program`.
     pub fn avoids(&self, text: &str, program: Option<&Tree>) -> bool {
         self.hints.avoid.iter().any(|trigger| trigger.holds(&self.grammar, text, program))
+    }
+
+    /// Whether a name is one that the hints avoid, or that an open point is about.
+    pub fn is_in_doubt(&self, name: &Tree) -> bool {
+        let mut triggers =
+            self.open_points.iter().flat_map(|it| &it.triggers).chain(&self.hints.avoid);
+        triggers.any(|it| matches!(it, Trigger::Name(_)) && it.holds(&self.grammar, "", Some(name)))
     }
 
     /// What students hand in, if the file says.

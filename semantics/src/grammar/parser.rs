@@ -147,7 +147,7 @@ impl Grammar {
         match phrase {
             Some(Phrase { tree: Some(tree), end, open, groups, .. }) if !parser.is_too_deep => {
                 let end = self.skip_blanks(text, end);
-                if end == text.len() || self.quirks.contains(&Quirk::IgnoresRest) {
+                if end == text.len() || self.quirks_ignore(text, end) {
                     return Ok(Parsed { tree: self.apply_quirks(text, tree)?, open, groups });
                 }
                 parser.reach(end);

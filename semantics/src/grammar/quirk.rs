@@ -13,6 +13,8 @@ pub(crate) enum Quirk {
     RejectsLeadingBlank,
     RejectsTrailingBlank,
     IgnoresRest,
+    /// Takes this terminal, where nothing is open for it to close, for the end of the program.
+    StopsAt(usize),
     NeedsSpaceBefore(usize),
     NeedsSpaceAfter(usize),
     RejectsSpaceAfter(usize),
@@ -114,6 +116,14 @@ impl Grammar {
                 self.terminal_at(text, self.skip_blanks(text, after), terminal).is_some()
             }
             _ => true,
+        })
+    }
+
+    /// Whether the quirks let the text from `at` on go unread.
+    pub(super) fn quirks_ignore(&self, text: &str, at: usize) -> bool {
+        self.quirks.iter().any(|&quirk| match quirk {
+            Quirk::StopsAt(terminal) => self.terminal_at(text, at, terminal).is_some(),
+            _ => quirk == Quirk::IgnoresRest,
         })
     }
 

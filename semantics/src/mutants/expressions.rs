@@ -198,6 +198,15 @@ fn of_primitive(primitive: Primitive, operands: &[Expr]) -> Vec<Replacement> {
         (Not | Negate | Reverse | Upper | Lower | Trim | Sort, [operand]) => {
             found.push(("leaves-as-is", 2, operand.clone()))
         }
+        // With the changes above, these need every row of the truth table.
+        (And, [a @ Expr::Var(_), b @ Expr::Var(_)]) => found.extend([
+            ("agreement", 3, apply(Equal, &[a, b])),
+            ("never", 4, Expr::Node(Head::FALSE, Vec::new())),
+        ]),
+        (Or, [a @ Expr::Var(_), b @ Expr::Var(_)]) => found.extend([
+            ("exclusive", 3, apply(Unequal, &[a, b])),
+            ("always", 4, Expr::Node(Head::TRUE, Vec::new())),
+        ]),
         (Append, [a, b]) => found.extend([
             ("drops-rest", 1, a.clone()),
             ("drops-front", 2, b.clone()),

@@ -84,6 +84,7 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
     let mut collector = Collector { language, grammar, mutants: Vec::new() };
     collector.layout();
     collector.tokens();
+    collector.closers();
     for (index, sort) in grammar.sorts.iter().enumerate() {
         collector.precedence(index);
         for (form, _) in sort.forms.iter().enumerate().filter(|(_, form)| form.open == 0) {
@@ -200,6 +201,32 @@ impl Collector<'_> {
                 "Comments are rejected.".to_owned(),
                 SyntaxEdit::NoComments,
             );
+        }
+    }
+
+    /// The terminals that end a list of a program's phrases inside some form.
+    fn closers(&mut self) {
+        let (grammar, mut closers) = (self.grammar, Vec::new());
+        for pair in
+            grammar.sorts.iter().flat_map(|sort| &sort.forms).flat_map(|form| form.items.windows(2))
+        {
+            if let (Symbol::Sort(0), Symbol::Terminal(closer)) = (pair[0].symbol, pair[1].symbol)
+                && self.language.hints.near_misses
+                && !closers.contains(&closer)
+            {
+                closers.push(closer);
+                let description = format!(
+                    "A stray `{}` ends the program, and is no error.",
+                    grammar.terminals[closer].text
+                );
+                self.quirk(
+                    grammar.program_sort(),
+                    "stops-at-closer",
+                    1,
+                    description,
+                    Quirk::StopsAt(closer),
+                );
+            }
         }
     }
 
