@@ -121,12 +121,13 @@ fn a_submission_s_faults_are_named_and_a_mended_one_passes() {
     assert!(broken.code == 2 && broken.err.contains("float"), "{}", broken.err);
 }
 
+/// The other languages would take CI past its time. `tests/faults/README.md` runs them all.
 #[test]
 #[ignore = "needs Python"]
 fn corpora_expose_separately_written_faults_and_pass_right_implementations() {
     let script = crate::repository().join("tests/faults/run.py");
     let run = Shell::new().run(&format!(
-        "python3 '{}' '{}' --corpus-only",
+        "python3 '{}' '{}' --corpus-only cs320-stack cs320-base cs320-log pfl-machine",
         script.display(),
         env!("CARGO_BIN_EXE_rulebench")
     ));

@@ -2,6 +2,18 @@
 
 use crate::{Shell, repository};
 
+/// Scripts and manifests name mutants, so a new operator must not take an old one's number.
+#[test]
+fn mutants_keep_their_names() {
+    let listed = Shell::new().run("rulebench mutants pfl-machine").out;
+    let listed: Vec<Vec<&str>> = listed.lines().map(|it| it.split_whitespace().collect()).collect();
+    let stored = std::fs::read_to_string(repository().join("tests/formats/1/mutants.txt")).unwrap();
+    assert!(stored.lines().count() > 100);
+    for line in stored.lines() {
+        assert!(listed.contains(&line.split_whitespace().collect()), "{line}");
+    }
+}
+
 #[test]
 fn a_language_file_and_a_corpus_of_format_1() {
     let (shell, stored) = (Shell::new(), repository().join("tests/formats/1"));

@@ -114,6 +114,11 @@ def load(language: str) -> list[Implementation]:
     return right + faults
 
 
+def load_further(language: str) -> list[Implementation]:
+    table = tomllib.loads((TABLES / "further" / f"{language}.toml").read_text())
+    return [Implementation(language, name, **fields) for name, fields in table.items()]
+
+
 def call(command: list[str], text: str = "", statuses: tuple[int, ...] = (0, 1)) -> str:
     done = subprocess.run(command, input=text, capture_output=True, text=True, timeout=600)
     if done.returncode not in statuses:
@@ -150,7 +155,7 @@ def examine(
         reports["check"] = json.loads(call(check))
     problems = witness_problems(rulebench, subject, command) if subject.edits else []
     for suite, report in reports.items():
-        if subject.edits and report["verdict"] == "pass":
+        if subject.edits and report["verdict"] == "pass" and not options.further:
             problems.append(f"{suite} misses it; {subject.witness!r} shows it")
         if not subject.edits and report["verdict"] == "fail":
             problems.append(f"{suite} fails it on {report['findings'][0]['program']!r}")
@@ -187,6 +192,7 @@ def main() -> int:
     parser.add_argument("rulebench", help="the binary to test")
     parser.add_argument("languages", nargs="*", metavar="LANG", help="default: all")
     parser.add_argument("--corpus-only", action="store_true", help="skip the generated programs")
+    parser.add_argument("--further", action="store_true", help="count what further/ exposes")
     parser.add_argument("--verbose", action="store_true", help="print every finding")
     parser.add_argument(
         "--corpora", type=Path, metavar="DIR", help="keep the corpora here, and reuse any found"
@@ -194,7 +200,8 @@ def main() -> int:
     options = parser.parse_intermixed_args()
     if unknown := set(options.languages) - set(LANGUAGES):
         parser.error(f"no faults for {', '.join(sorted(unknown))}; try {', '.join(LANGUAGES)}")
-    subjects = {language: load(language) for language in options.languages or LANGUAGES}
+    read = load_further if options.further else load
+    subjects = {language: read(language) for language in options.languages or LANGUAGES}
 
     started = time.monotonic()
     results: list[Result] = []

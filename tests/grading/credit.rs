@@ -134,6 +134,23 @@ fn hanging_is_waited_for_only_a_few_times() {
 }
 
 #[test]
+fn only_a_submission_that_has_failed_a_case_is_hurried() {
+    let (mut reference, mut hurried) = (reference(), 0);
+    let mut count_hurried = |is_faulty: bool| {
+        grade(|request| {
+            hurried += usize::from(request.processor_time < request.timeout);
+            match is_faulty && request.program.contains('-') {
+                true => printing(Status::Ok, &["wrong"]),
+                false => reference.answer(request),
+            }
+        });
+        std::mem::take(&mut hurried)
+    };
+    assert_eq!(count_hurried(false), 0);
+    assert!(count_hurried(true) > 100);
+}
+
+#[test]
 fn feedback_never_shows_a_hidden_case() {
     let grader = Grader::new(&STACK, GradeOptions::default()).unwrap();
     let hidden = STACK.cases.iter().filter(|case| STACK.is_hidden(case));

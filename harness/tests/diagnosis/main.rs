@@ -151,9 +151,26 @@ fn a_common_fault_does_not_hide_rare_ones() {
     assert_eq!(everywhere.findings.len(), 1);
     assert!(everywhere.findings[0].explanation.contains("Every error rule does not halt"));
     assert_eq!(
-        suspects(&bench.builtin("swap/keeps-operands+lt1/at-most+def/keeps-old-binding")),
+        suspects(&bench.builtin("swap/keeps-operands+lt1/one-more+def/keeps-old-binding")),
         ["def", "lt1", "swap"]
     );
+}
+
+#[test]
+fn of_two_mutants_that_look_alike_the_rule_that_should_apply_is_named_first() {
+    let language = Language::load("cs320-stack").unwrap();
+    let report = Bench::new(&language, Scope::default()).builtin("lt1/at-most");
+    assert_eq!(report.findings[0].rules, ["lt2", "lt1"]);
+}
+
+#[test]
+fn faults_of_real_parsers_and_loops_are_modelled_even_where_they_spoil_each_others_cases() {
+    let language = Language::load("pfl-while").unwrap();
+    let bench = Bench::new(&language, Scope::default());
+    let named = |faults| suspects(&bench.builtin(faults)).join(" ");
+    assert_eq!(named("while/empties-program+syntax/Sub/groups-right"), "Sub while");
+    assert_eq!(named("syntax/While/needs-parentheses"), "While");
+    assert_eq!(named("addRightErr/no-error+sub/missing+syntax/If/needs-space-after"), "If addRightErr sub");
 }
 
 #[test]

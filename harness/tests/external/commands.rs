@@ -42,6 +42,17 @@ fn one_process_answers_until_it_fails() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn processor_time_is_used_up_by_computing_and_not_by_waiting() {
+    let mut request = Request::new("a", PATIENCE);
+    request.processor_time = Duration::from_millis(50);
+    let mut spinning = JsonlCommand::new("read -r request; while :; do :; done");
+    assert_fails(spinning.answer(request), Status::Timeout, "was still computing");
+    let mut waiting = JsonlCommand::new(r#"read -r request; sleep 0.5; echo '{"status":"ok"}'"#);
+    assert_eq!(waiting.answer(request).outcome.status, Status::Ok);
+}
+
+#[test]
 fn steps_are_asked_for_and_read() {
     let mut request = Request::new("a", PATIENCE);
     request.steps = true;
