@@ -77,11 +77,11 @@ fn workloads() {
     for threads in [1, std::thread::available_parallelism().map_or(1, usize::from)] {
         let mut command = Command::new(RULEBENCH);
         command
-            .args(["generate", "cs320-stack", "--count", "50000"])
+            .args(["generate", "cs320-stack", "--count", "20000"])
             .env("RAYON_NUM_THREADS", threads.to_string());
         println!(
             "generation on {threads} thread(s): {:.0} judged programs/s",
-            50_000.0 / best_of(2, &mut command).unwrap().0
+            20_000.0 / best_of(7, &mut command).unwrap().0
         );
     }
     let language = Language::load("cs320-stack").unwrap();

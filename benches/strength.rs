@@ -124,7 +124,7 @@ fn summary(findings: &[Finding]) -> String {
 }
 
 fn diagnosis(language: &Language, stride: usize) {
-    const TRIALS: usize = 100;
+    const TRIALS: usize = 60;
     let (editor, mutants) = (Editor::new(language), language.mutants());
     let killable = killable(language, &mutants);
     let checker = Checker {

@@ -94,7 +94,7 @@ pub fn build(language: Language, options: &BuildOptions) -> Result<Built, Corpus
     let mutants: Vec<Mutant> = language.mutants().into_iter().filter(in_scope).collect();
     let mut samples = added(&editor, options)?;
     let (examples, first_filler) = add_candidates(&editor, &mutants, options, &mut samples);
-    let (goals, offers) = offers(&language, mutants, &samples, first_filler);
+    let (goals, offers) = offers(&editor, mutants, &samples, first_filler);
     let selection = select(&goals, &offers, options, examples);
 
     let mut tested = tested_rules(&goals, &selection, &offers, &samples);
@@ -167,16 +167,15 @@ pub fn build(language: Language, options: &BuildOptions) -> Result<Built, Corpus
 }
 
 fn offers(
-    language: &Language,
+    editor: &Editor<'_>,
     mutants: Vec<Mutant>,
     samples: &[Sample],
     first_filler: usize,
 ) -> (Goals, Vec<Offer>) {
-    let constructs: Vec<_> =
-        (0..language.rules().len()).map(|rule| language.construct_of(rule)).collect();
+    let (language, constructs) = (editor.language(), editor.constructs());
     let examine = |runner: &mut Runner<'_>, (index, sample): (usize, &Sample)| {
         // The search for killers has seen the fillers, so they are not tried on every mutant again.
-        let mut contexts = contexts(runner, &constructs, sample);
+        let mut contexts = contexts(runner, constructs, sample);
         let mut required: Vec<usize> =
             sample.run.rules.iter().map(|it| mutants.len() + it).collect();
         for (place, mutant) in mutants.iter().enumerate().filter(|_| index < first_filler) {

@@ -90,18 +90,7 @@ pub(crate) fn add_candidates(
         .collect();
     add(samples, probed);
     let first_filler = samples.len();
-    let parents: Vec<_> =
-        samples[first_killer..].iter().flat_map(|it| it.run.program.clone()).collect();
-    let vary = |sampler: &mut Sampler<'_>, index: usize| {
-        let random = &mut Random::new(options.seed, ("variant", index));
-        let (mut child, donor) = (random.pick(&parents)?.clone(), random.pick(&parents));
-        for _ in 0..=random.below(3) {
-            child = editor.bred(&child, donor, random)?;
-        }
-        sampler.admit_tree(&child)
-    };
-    let variants = (0..VARIANTS).into_par_iter().map_init(|| editor.sampler(), vary);
-    let variants: Vec<Sample> = variants.flatten().collect();
+    let variants = variants(editor, &samples[first_killer..], options.seed);
     let is_readable = |sample: &Sample| {
         let is_plain = sample
             .run
@@ -140,4 +129,18 @@ fn killers(
         .collect();
     let effort = Effort { scanned: pool.len() / 4, bred: bred / 4, kill: Kill::Quiet, ..effort };
     found.into_iter().chain(hunt(editor, &loud, pool, options.seed, effort)).flatten().collect()
+}
+
+fn variants(editor: &Editor<'_>, samples: &[Sample], seed: u64) -> Vec<Sample> {
+    let parents: Vec<_> = samples.iter().flat_map(|it| it.run.program.clone()).collect();
+    let vary = |sampler: &mut Sampler<'_>, index: usize| {
+        let random = &mut Random::new(seed, ("variant", index));
+        let (mut child, donor) = (random.pick(&parents)?.clone(), random.pick(&parents));
+        for _ in 0..=random.below(3) {
+            child = editor.bred(&child, donor, random)?;
+        }
+        sampler.admit_tree(&child)
+    };
+    let variants = (0..VARIANTS).into_par_iter().map_init(|| editor.sampler(), vary);
+    variants.flatten().collect()
 }

@@ -5,6 +5,10 @@
 
 use rulebench_semantics::{Features, Head, Limits, Outcome, Run, Runner, Tree};
 
+/// A program is run once for each phrase, which a user's own long case would make too slow.
+const MOST_PHRASES: usize = 400;
+const MOST_STEPS: u64 = 10_000;
+
 /// A way to put phrases together, as a feature's number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Pattern {
@@ -32,6 +36,9 @@ struct Survey<'a, 'b> {
 }
 
 pub(crate) fn patterns(runner: &mut Runner<'_>, program: &Tree, run: &Run) -> Vec<Pattern> {
+    if program.descendants().nth(MOST_PHRASES).is_some() || run.steps > MOST_STEPS {
+        return Vec::new();
+    }
     let (outcome, limits) = (&run.outcome, Limits::near(run.steps));
     let (path, names, found) = Default::default();
     let mut survey = Survey { runner, program, outcome, limits, path, names, found };
@@ -80,7 +87,8 @@ impl<'a> Survey<'a, '_> {
         }
     }
 
-    /// A word's first mark and whether that ends it; or, if it begins like a keyword, whether it is all one.
+    /// Of the odd words that generators make: the mark and whether that ends it; or, for one
+    /// that begins like a keyword, whether it is all of one.
     fn oddity(&self, word: &str) -> Option<(Option<char>, bool)> {
         if let Some((at, mark)) = word.char_indices().find(|(_, it)| !it.is_alphabetic()) {
             return Some((Some(mark), at + 1 == word.len()))

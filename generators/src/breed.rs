@@ -21,7 +21,7 @@ const LARGEST_PARENT: usize = 60;
 /// A mutant that has gone astray is seldom equivalent, and gets this many times the tries.
 const ASTRAY_PATIENCE: usize = 3;
 
-/// Programs to breed from, each of which did something that no smaller one had.
+/// Programs to breed from, each of which did something that no earlier one had.
 #[derive(Default)]
 struct Parents {
     trees: Vec<Tree>,
@@ -49,9 +49,10 @@ struct Population {
     phrases: Vec<Tree>,
     /// How many programs told the mutant apart, but were no fair tests.
     unfair: usize,
-    /// What the mutant's rules are about, and all the rules about that.
-    rules: BitSet,
+    /// What the mutant's rules are about.
     constructs: Vec<Head>,
+    /// All the rules about those.
+    rules: BitSet,
     features: Features,
     courses: [Course; 2],
 }
@@ -90,10 +91,10 @@ impl Breeder<'_, '_, '_> {
     fn first_population(&self, relevant: &[&Sample]) -> Option<Population> {
         let (language, own) = (self.editor.language(), &self.mutant.rules);
         let constructs: Vec<Head> =
-            own.iter().flat_map(|&it| self.editor.construct_of(it)).collect();
+            own.iter().flat_map(|&it| self.editor.constructs()[it]).collect();
         let is_close = |rule: &usize| {
             own.contains(rule)
-                || self.editor.construct_of(*rule).is_some_and(|it| constructs.contains(&it))
+                || self.editor.constructs()[*rule].is_some_and(|it| constructs.contains(&it))
         };
         let rules: BitSet = (0..language.rules().len()).filter(is_close).collect();
         let users = rules.iter().flat_map(|rule| {

@@ -70,9 +70,9 @@ impl<'a> Editor<'a> {
         self.recipes.language
     }
 
-    /// The production that a rule is about, if it is about one.
-    pub fn construct_of(&self, rule: usize) -> Option<Head> {
-        self.recipes.constructs[rule]
+    /// For each rule, the production that it is about, if it is about one.
+    pub fn constructs(&self) -> &[Option<Head>] {
+        &self.recipes.constructs
     }
 
     /// The part of it that programs stay inside.

@@ -101,9 +101,9 @@ impl Editor<'_> {
                 && matches!(*place.slot, Slot::Sort(sort) if has_tokens(sort))
         });
         let slot @ &Slot::Sort(sort) = random.pick(&places)?.slot else { return None };
-        let constant = |choice: &Choice| match choice {
-            &Choice::Other(Slot::Token(token)) => leaves.any(token, random),
-            &Choice::Node(head) if grammar.fields(head).is_empty() => {
+        let constant = |choice: &Choice| match *choice {
+            Choice::Other(Slot::Token(token)) => leaves.any(token, random),
+            Choice::Node(head) if grammar.fields(head).is_empty() => {
                 Some(Tree::Node(head, Vec::new().into()))
             }
             _ => None,

@@ -7,8 +7,9 @@ use rustc_hash::FxBuildHasher;
 use crate::features::Features;
 use crate::limits::deeper;
 use crate::machine::{Heap, Observer, Term};
+use crate::signature::Head;
 
-/// Each step's rule, and a digest of each component after it. Compare only those of one runner.
+/// Each step's rule, and a digest of each component after it.
 #[derive(Debug, Default)]
 pub struct Course {
     rules: Vec<usize>,
@@ -41,20 +42,24 @@ impl Course {
         })
     }
 
+    /// A name's number and a map's shape depend on what the runner has run before, so neither counts.
     fn digest(&mut self, term: Term, heap: &Heap) -> u64 {
-        if term.is_unique() {
-            return FxBuildHasher.hash_one(term);
-        }
         if term.arity() == 0 {
-            return FxBuildHasher.hash_one((heap.text(term), heap.as_big(term)));
+            let spelling = (heap.text(term), heap.as_big(term));
+            return FxBuildHasher.hash_one((term.head(), term.as_small(), spelling));
         }
         if let Some(&known @ 1..) = self.known.get(term.index()) {
             return known;
         }
-        let digest = deeper(|| {
-            heap.fields(term).iter().fold(term.head().index() as u64, |digest, &field| {
+        let digest = deeper(|| match *heap.fields(term) {
+            [key, value, even, odd] if term.is(Head::MAP) => {
+                let entry = FxBuildHasher.hash_one([key, value].map(|it| self.digest(it, heap)));
+                let sides = [even, odd].into_iter().filter(|side| side.is(Head::MAP));
+                sides.fold(entry, |sum, side| sum.wrapping_add(self.digest(side, heap)))
+            }
+            _ => heap.fields(term).iter().fold(term.head().index() as u64, |digest, &field| {
                 FxBuildHasher.hash_one((digest, self.digest(field, heap)))
-            })
+            }),
         });
         self.known.resize(self.known.len().max(term.index() + 1), 0);
         self.known[term.index()] = digest;

@@ -7,6 +7,7 @@ mod blame;
 mod explain;
 mod follow_up;
 mod model;
+mod repeats;
 mod spectrum;
 
 use std::ops::ControlFlow;

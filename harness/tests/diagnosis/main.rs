@@ -170,7 +170,10 @@ fn faults_of_real_parsers_and_loops_are_modelled_even_where_they_spoil_each_othe
     let named = |faults| suspects(&bench.builtin(faults)).join(" ");
     assert_eq!(named("while/empties-program+syntax/Sub/groups-right"), "Sub while");
     assert_eq!(named("syntax/While/needs-parentheses"), "While");
-    assert_eq!(named("addRightErr/no-error+sub/missing+syntax/If/needs-space-after"), "If addRightErr sub");
+    assert_eq!(
+        named("addRightErr/no-error+sub/missing+syntax/If/needs-space-after"),
+        "If addRightErr sub"
+    );
 }
 
 #[test]

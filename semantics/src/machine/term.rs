@@ -4,7 +4,7 @@ use crate::signature::Head;
 
 /// The low bit marks a 63-bit integer. Any other term holds its head and its number of fields,
 /// so that matching and collecting read no memory to learn them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Term(u64);
 
 impl Term {

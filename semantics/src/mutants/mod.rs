@@ -2,6 +2,8 @@
 
 mod expressions;
 mod functions;
+mod leniency;
+mod lexing;
 mod rules;
 mod shapes;
 mod syntax;

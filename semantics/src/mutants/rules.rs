@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::expressions::changes;
-use super::shapes::{Rewrite, SCALARS, Subject, rewrite};
+use super::leniency::SCALARS;
+use super::shapes::{Rewrite, Subject, rewrite};
 use super::{Edit, Mutant};
 use crate::bits::BitSet;
 use crate::core::{Clause, Expr};

@@ -1,12 +1,11 @@
-//! Mutants of the grammar: grouping, nesting, layout, lexing, and what is wrongly accepted.
+//! Mutants of the grammar: grouping, nesting, and what is wrongly accepted.
 
 use super::{Edit, Mutant};
 use crate::file::schema::TokenValue;
-use crate::grammar::{Choice, Form, Grammar, NameFolding, Quirk, Slot, Symbol};
+use crate::grammar::{Choice, Form, Grammar, Quirk, Slot, Symbol};
 use crate::language::Language;
 use crate::notation::form::{Count, Grouping, Precedence};
 use crate::signature::Head;
-use crate::tree::Tree;
 
 #[derive(Clone, Debug)]
 pub(super) enum SyntaxEdit {
@@ -73,9 +72,9 @@ impl SyntaxEdit {
     }
 }
 
-struct Collector<'a> {
-    language: &'a Language,
-    grammar: &'a Grammar,
+pub(super) struct Collector<'a> {
+    pub language: &'a Language,
+    pub grammar: &'a Grammar,
     mutants: Vec<Mutant>,
 }
 
@@ -97,7 +96,7 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
 }
 
 impl Collector<'_> {
-    fn add(
+    pub(super) fn add(
         &mut self,
         subject: &str,
         operator: &str,
@@ -116,7 +115,7 @@ impl Collector<'_> {
         &mut self.mutants[last]
     }
 
-    fn quirk(
+    pub(super) fn quirk(
         &mut self,
         subject: &str,
         operator: &str,
@@ -129,183 +128,6 @@ impl Collector<'_> {
 
     fn shown(&self, form: &Form) -> String {
         format!("`{}`", self.language.production(form).syntax)
-    }
-
-    fn layout(&mut self) {
-        let (grammar, program) = (self.grammar, self.grammar.program_sort());
-        if grammar.parse("").is_ok() {
-            self.quirk(
-                program,
-                "rejects-only-blanks",
-                0,
-                "A program of nothing but whitespace is rejected.",
-                Quirk::RejectsOnlyBlanks,
-            );
-            self.quirk(
-                program,
-                "rejects-blank",
-                0,
-                "A program that is empty or blank is rejected.",
-                Quirk::RejectsBlankProgram,
-            );
-        }
-        self.quirk(
-            program,
-            "rejects-leading-blank",
-            1,
-            "Whitespace at the start of the program is rejected.",
-            Quirk::RejectsLeadingBlank,
-        );
-        self.quirk(
-            program,
-            "rejects-trailing-blank",
-            1,
-            "Whitespace at the end of the program is rejected.",
-            Quirk::RejectsTrailingBlank,
-        );
-        self.quirk(
-            program,
-            "ignores-rest",
-            0,
-            "Text that cannot be read is ignored, and what came before it is run.",
-            Quirk::IgnoresRest,
-        );
-        let blanks = [
-            (b'\t', "tab", "A tab"),
-            (b'\n', "newline", "A line break"),
-            (b'\r', "return", "A carriage return"),
-            (0x0c, "form-feed", "A form feed"),
-        ];
-        for (blank, name, what) in
-            blanks.into_iter().filter(|(blank, ..)| grammar.whitespace.contains(*blank))
-        {
-            self.add(
-                program,
-                &format!("rejects-{name}"),
-                1,
-                format!("{what} does not count as whitespace."),
-                SyntaxEdit::NotWhitespace(blank),
-            );
-        }
-        let case = if grammar.ignore_case {
-            "Keywords must be in one letter case."
-        } else {
-            "Keywords are accepted in any letter case."
-        };
-        self.add(program, "letter-case", 2, case.to_owned(), SyntaxEdit::OtherCase);
-        if !grammar.comments.is_empty() {
-            self.add(
-                program,
-                "rejects-comments",
-                1,
-                "Comments are rejected.".to_owned(),
-                SyntaxEdit::NoComments,
-            );
-        }
-    }
-
-    /// The terminals that end a list of a program's phrases inside some form.
-    fn closers(&mut self) {
-        let (grammar, mut closers) = (self.grammar, Vec::new());
-        for pair in
-            grammar.sorts.iter().flat_map(|sort| &sort.forms).flat_map(|form| form.items.windows(2))
-        {
-            if let (Symbol::Sort(0), Symbol::Terminal(closer)) = (pair[0].symbol, pair[1].symbol)
-                && self.language.hints.near_misses
-                && !closers.contains(&closer)
-            {
-                closers.push(closer);
-                let description = format!(
-                    "A stray `{}` ends the program, and is no error.",
-                    grammar.terminals[closer].text
-                );
-                self.quirk(
-                    grammar.program_sort(),
-                    "stops-at-closer",
-                    1,
-                    description,
-                    Quirk::StopsAt(closer),
-                );
-            }
-        }
-    }
-
-    fn tokens(&mut self) {
-        let grammar = self.grammar;
-        let first_of = |value| grammar.tokens.iter().position(|token| token.value == value);
-        if let Some(index) = first_of(TokenValue::Int) {
-            let name = &grammar.tokens[index].name;
-            self.quirk(
-                name,
-                "octal",
-                1,
-                "A number with a leading zero is read as octal.",
-                Quirk::LeadingZeroIsOctal,
-            );
-            self.quirk(
-                name,
-                "rejects-leading-zero",
-                1,
-                "A number with a leading zero is rejected.",
-                Quirk::RejectsLeadingZero,
-            );
-        }
-        if let Some(index) = first_of(TokenValue::Name) {
-            let (name, holds) = (&grammar.tokens[index].name, |text: &str| {
-                grammar.holds(index, &Tree::Name(text.into()))
-            });
-            self.quirk(
-                name,
-                "first-character",
-                2,
-                "Names that begin alike are taken for one name.",
-                Quirk::FoldsNames(NameFolding::FirstCharacter),
-            );
-            if holds("aB") && holds("ab") {
-                self.quirk(
-                    name,
-                    "folds-case",
-                    2,
-                    "Names that differ only in letter case are taken for one name.",
-                    Quirk::FoldsNames(NameFolding::Case),
-                );
-            }
-            if holds("a_b") || holds("a1") {
-                self.quirk(
-                    name,
-                    "letters-only",
-                    2,
-                    "Names that have the same letters are taken for one name.",
-                    Quirk::FoldsNames(NameFolding::LettersOnly),
-                );
-            }
-        }
-        let characters = [
-            ('0', "digit", "a digit"),
-            ('A', "capital", "a capital letter"),
-            ('_', "underscore", "`_`"),
-            ('\'', "apostrophe", "`'`"),
-            (' ', "space", "a space"),
-            (';', "semicolon", "`;`"),
-        ];
-        for (value, head, tree) in [
-            (TokenValue::Name, Head::NAME, Tree::Name as fn(_) -> Tree),
-            (TokenValue::String, Head::STRING, Tree::Text),
-        ] {
-            let Some(index) = first_of(value) else { continue };
-            let name = &grammar.tokens[index].name;
-            for (character, operator, what) in characters.into_iter().filter(|(character, ..)| {
-                grammar.holds(index, &tree(format!("a{character}b").into()))
-            }) {
-                self.quirk(
-                    name,
-                    &format!("rejects-{operator}"),
-                    1,
-                    format!("A <{name}> that holds {what} is rejected."),
-                    Quirk::RejectsCharacter(head, character),
-                );
-            }
-        }
     }
 
     fn precedence(&mut self, sort: usize) {
