@@ -36,6 +36,13 @@ fn of_the_stack_languages() {
 }
 
 #[test]
+fn of_a_constant_that_is_not_set_off_by_one_space() {
+    let cases: [(_, &[_]); 3] =
+        [("Pushx;", &["layout"]), ("Push 1\u{c};", &["layout"]), ("Push x; / Pop;", &[])];
+    assert_open("cs320-log", &cases);
+}
+
+#[test]
 fn of_the_functional_language() {
     assert_open(
         "cs320-fun",
