@@ -22,6 +22,16 @@ fn shortcuts_give_what_a_whole_run_gives() {
     }
 }
 
+/// Or a finding could slide, as it shrinks, into a text that the course's own parser rejects.
+#[test]
+fn an_open_form_is_no_operand_in_a_program_that_is_sent() {
+    let language = Language::load("cs320-fun").unwrap();
+    let mut sampler = Editor::new(&language).sampler();
+    assert!(sampler.admit("let k = - fun k -> 1".to_owned()).is_none());
+    assert!(sampler.admit("let k = 1 <= if true then 1 else 2".to_owned()).is_none());
+    assert!(sampler.admit("let k = fun k -> if true then 1 else 2".to_owned()).is_some());
+}
+
 /// A killer of the mutant, bred from a few programs none of which kills it.
 fn bred(language: &Language, mutant: &Mutant, effort: Effort<'_>) -> Option<String> {
     let (editor, mut runner) = (Editor::new(language), Runner::new(language));

@@ -227,6 +227,8 @@ impl<'a> Investigation<'a, '_> {
                 .find(|(own, _)| own.is_rule() == is_rule)
                 .map_or(0.0, |(_, score)| *score)
         };
+        let is_of_the_text =
+            spectrum.iter().any(|(own, _)| matches!(own, Trait::UnusualLayout | Trait::IllFormed));
         let may_be_rejection = match symptom {
             Symptom::Accepts | Symptom::IllFormedTarget => return true,
             Symptom::Rejects if !self.examinee.comparison.is_plain => return true,
@@ -239,10 +241,12 @@ impl<'a> Investigation<'a, '_> {
             Symptom::WrongResult if witness.run.outcome.status == Status::Error => {
                 return spectrum.iter().any(|(own, _)| *own == Trait::UnusualLayout);
             }
+            // Translation goes by the shape of the tree, so that is no sign of a fault in parsing.
+            Symptom::Errs | Symptom::WrongResult if self.examinee.is_compiler() => {
+                return is_of_the_text;
+            }
             Symptom::Errs | Symptom::WrongResult => false,
         };
-        let is_of_the_text =
-            spectrum.iter().any(|(own, _)| matches!(own, Trait::UnusualLayout | Trait::IllFormed));
         is_of_the_text
             || witness.run.rules.is_empty()
             || best(false) > if may_be_rejection { best(true) } else { 2.0 * best(true) }
@@ -259,8 +263,9 @@ impl<'a> Investigation<'a, '_> {
         }
         relatives.iter().for_each(|relative| self.model.accept(relative));
         let Fault { finding, mutants, .. } = &mut self.faults[index];
-        let names: Vec<&String> =
+        let mut names: Vec<&String> =
             relatives.iter().filter_map(|relative| relative.subjects.first()).collect();
+        names.dedup();
         finding.rules.truncate(mutant.subjects.len().min(MOST_SUSPECTS));
         finding.rules.extend(
             names.iter().take(MOST_SUSPECTS - finding.rules.len()).map(|name| name.to_string()),

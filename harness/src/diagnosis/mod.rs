@@ -91,11 +91,15 @@ struct Investigation<'a, 'b> {
     followed_up: BitSet,
     /// How many cases the failure under examination counts for.
     weight: usize,
+    /// How many failed cases are put down to no fault.
+    unexplained: usize,
 }
 
 const MOST_FINDINGS: usize = 20;
 /// How often the implementation is asked while one failure is shrunk.
 const MOST_SHRINK_RUNS: usize = 300;
+/// With no time left to shrink it, a longer program is not worth showing beside other findings.
+const READABLE_TOKENS: usize = 30;
 /// Shrinking stops waiting on hangs after this long in all.
 const PATIENCE: Duration = Duration::from_secs(2);
 
@@ -128,6 +132,7 @@ pub(crate) fn diagnose<'a>(
         faults: Vec::new(),
         followed_up: BitSet::default(),
         weight: 1,
+        unexplained: 0,
         examinee,
     };
     let give_up_at = investigation.examinee.time_lost + PATIENCE;
@@ -227,6 +232,12 @@ impl<'a> Investigation<'a, '_> {
             known.finding.cases += self.weight;
             return;
         }
+        let is_long =
+            self.editor.language().grammar().split(&original.text).len() > READABLE_TOKENS;
+        if is_long && self.examinee.time_lost > give_up_at && !self.faults.is_empty() {
+            self.unexplained += self.weight;
+            return;
+        }
         let (examinee, model) = (&mut *self.examinee, &mut self.model);
         let (mut runs, mut best) = (0, trial.seen.clone());
         let keeps = |sample: &Sample| {
@@ -264,7 +275,7 @@ impl<'a> Investigation<'a, '_> {
 
     /// Puts each failure that is left down to a fault that it is like, and counts the others.
     fn close(&mut self) -> usize {
-        let mut unexplained = 0;
+        let mut unexplained = self.unexplained;
         for (trial, traits) in std::mem::take(&mut self.open).into_iter().filter(|it| it.0.is_case)
         {
             let known = self

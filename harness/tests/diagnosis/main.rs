@@ -177,6 +177,15 @@ fn faults_of_real_parsers_and_loops_are_modelled_even_where_they_spoil_each_othe
 }
 
 #[test]
+fn a_slip_in_several_rules_names_each_once() {
+    let language = Language::load("pfl-machine").unwrap();
+    let faults = "and/short-circuits+mult/short-circuits+mult/short-circuits.2";
+    let report = Bench::new(&language, Scope::default()).builtin(faults);
+    assert_eq!(report.findings.len(), 1);
+    assert_eq!(report.findings[0].rules.len(), 2, "{:?}", report.findings[0].rules);
+}
+
+#[test]
 fn steps_show_the_first_that_differs_in_every_language() {
     let faults = [
         ("cs320-stack", "sub"),
