@@ -20,6 +20,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rulebench_generators::Editor;
+
 pub use rulebench_harness::{
     Answer, Divergence, FaultKind, Finding, Implementation, Report, Request, StepSource, Verdict,
 };

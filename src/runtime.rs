@@ -5,7 +5,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use anyhow::{Context, Result, bail};
-use rulebench_reports::gradescope::Runtime;
+use rulebench_grading::gradescope::Runtime;
 
 pub fn gather() -> Result<Runtime> {
     if !cfg!(all(target_os = "linux", target_arch = "x86_64")) {

@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use rulebench_generators::{Editor, Effort, Kill, Random, Sample, Sampler, hunt};
 use rulebench_semantics::{Limits, Mutant, Runner, Status};
 
-use crate::build::BuildOptions;
 use crate::format::CorpusError;
+use crate::options::BuildOptions;
 
 /// Longer programs are not easy to read.
 const LONGEST_FILLER: usize = 45;

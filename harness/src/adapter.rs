@@ -6,10 +6,16 @@ use std::path::{Component, Path, PathBuf};
 
 use regex::bytes::{Regex, RegexBuilder};
 use ron::extensions::Extensions;
+use rulebench_semantics::{SubmissionFormat, suggestion};
 use rustix::fs::Access;
 use serde::Deserialize;
 
 const FORMAT: u32 = 1;
+
+const BUILT_IN: &[(&str, &str)] = &[
+    ("ocaml", include_str!("../adapters/ocaml.ron")),
+    ("haskell", include_str!("../adapters/haskell.ron")),
+];
 
 /// The folder of the scratch folder that holds the student's files.
 pub(crate) const SUBMISSION_FOLDER: &str = "submission";
@@ -78,6 +84,14 @@ struct Entry {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum AdapterError {
+    /// No built-in adapter has the name.
+    #[error("the adapter `{name}` is neither built in nor a .ron file{hint}")]
+    Unknown {
+        /// The name.
+        name: String,
+        /// What may have been meant.
+        hint: String,
+    },
     /// The text is not an adapter.
     #[error("{line}:{column}: {message}")]
     Syntax {
@@ -145,6 +159,17 @@ pub struct Adapter {
 }
 
 impl Adapter {
+    /// The adapter that a language names, with its settings.
+    pub fn of(format: &SubmissionFormat) -> Result<Adapter, AdapterError> {
+        let name = &format.adapter_name;
+        let built_in = BUILT_IN.iter().find(|(known, _)| known == name).map(|(_, text)| *text);
+        let text = format.adapter.as_deref().or(built_in).ok_or_else(|| AdapterError::Unknown {
+            name: name.clone(),
+            hint: suggestion(name, BUILT_IN.iter().map(|(known, _)| known)),
+        })?;
+        Adapter::parse(text, &format.settings)
+    }
+
     /// Reads an adapter file, and puts each setting in for its `{{name}}`.
     pub fn parse(text: &str, settings: &BTreeMap<String, String>) -> Result<Adapter, AdapterError> {
         let ron = ron::Options::default().with_default_extension(Extensions::IMPLICIT_SOME);

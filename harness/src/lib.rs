@@ -1,33 +1,23 @@
 //! Runs implementations against a language and diagnoses their faults.
+//!
+//! This crate is a part of `rulebench`, whose own library is the supported API.
 
 mod adapter;
-mod builtin;
 mod check;
-mod cleanup;
-mod command;
-mod compare;
-mod containment;
+mod checker;
 mod diagnosis;
-mod examinee;
-mod implementation;
-#[cfg_attr(not(target_os = "linux"), path = "isolation_absent.rs")]
-mod isolation;
-mod native;
-mod process;
-mod protocol;
-mod report;
-mod sources;
-mod steps;
-mod submission;
-mod suite;
+mod implementations;
+mod interface;
+mod sandbox;
 
 pub use adapter::{Adapter, AdapterError, MissingToolchain};
-pub use builtin::{Builtin, Reference};
-pub use check::{Checker, Progress, Settings};
-pub use command::{JsonlCommand, ShellCommand};
-pub use containment::{Containment, User, missing_protection};
-pub use examinee::{Examinee, Observation};
-pub use implementation::{Answer, Implementation, Request};
-pub use report::{Divergence, FaultKind, Finding, Report, StepSource, Verdict};
-pub use submission::{BuildError, Submission};
-pub use suite::Suite;
+pub use check::examinee::{Examinee, Observation};
+pub use check::report::{Divergence, FaultKind, Finding, Progress, Report, StepSource, Verdict};
+pub use check::suite::Suite;
+pub use checker::{Checker, Settings};
+pub use implementations::build_error::BuildError;
+pub use implementations::builtin::{Builtin, Reference};
+pub use implementations::command::{JsonlCommand, ShellCommand};
+pub use implementations::submission::Submission;
+pub use interface::{Answer, Implementation, Request};
+pub use sandbox::containment::{Containment, User, missing_protection};

@@ -1,6 +1,6 @@
 //! Grades as CSV, for a spreadsheet or a learning platform.
 
-use rulebench_corpus::Row;
+use rulebench_grading::Row;
 
 use crate::text::one_line;
 

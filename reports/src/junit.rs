@@ -1,7 +1,7 @@
 //! JUnit XML, which CI services display.
 
 use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
-use rulebench_corpus::Row;
+use rulebench_grading::Row;
 use rulebench_harness::{FaultKind, Finding, Report};
 use rulebench_semantics::Outcome;
 

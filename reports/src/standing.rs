@@ -1,6 +1,6 @@
 //! What every report of grades says in the same words.
 
-use rulebench_corpus::{Credit, Grade};
+use rulebench_grading::{Credit, Grade};
 
 use crate::text::counted;
 

@@ -1,13 +1,20 @@
-//! The table of the languages and adapters that are inside the binary.
+//! The table of the languages that are inside the binary.
 
 macro_rules! files {
-    ($folder:literal: $($name:literal),*) => {
-        &[$(($name, include_str!(concat!("../languages/", $folder, $name, ".ron")))),*]
+    ($($name:literal),*) => {
+        &[$(($name, include_str!(concat!("../languages/", $name, ".ron")))),*]
     };
 }
 
-const LANGUAGES: &[(&str, &str)] = files!("": "cs320-stack", "cs320-base", "cs320-fun", "cs320-log", "cs381-stack", "pfl-machine", "pfl-while");
-const ADAPTERS: &[(&str, &str)] = files!("adapters/": "ocaml", "haskell");
+const LANGUAGES: &[(&str, &str)] = files!(
+    "cs320-stack",
+    "cs320-base",
+    "cs320-fun",
+    "cs320-log",
+    "cs381-stack",
+    "pfl-machine",
+    "pfl-while"
+);
 
 /// The names of the built-in languages.
 pub fn builtin_languages() -> impl Iterator<Item = &'static str> {
@@ -15,9 +22,5 @@ pub fn builtin_languages() -> impl Iterator<Item = &'static str> {
 }
 
 pub(crate) fn file(name: &str) -> Option<&'static str> {
-    LANGUAGES.iter().chain(ADAPTERS).find(|(known, _)| *known == name).map(|(_, text)| *text)
-}
-
-pub(crate) fn file_names() -> impl Iterator<Item = &'static str> {
-    LANGUAGES.iter().chain(ADAPTERS).map(|(name, _)| *name)
+    LANGUAGES.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
 }

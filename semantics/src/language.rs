@@ -109,8 +109,8 @@ pub(crate) struct Comparison {
 pub struct SubmissionFormat {
     /// The adapter, as the file names it.
     pub adapter_name: String,
-    /// The adapter file's text.
-    pub adapter: String,
+    /// The adapter file's text, or none where the name is that of a built-in adapter.
+    pub adapter: Option<String>,
     /// What the language tells the adapter.
     pub settings: BTreeMap<String, String>,
     /// Whether submissions give a program of the target language, and not an outcome.

@@ -2,11 +2,11 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use rulebench_corpus::{
-    Corpus, Grade, GradeOptions, Grader, Launcher, Method, Student, adapter_of, write_atomically,
-};
+use rulebench_corpus::{Corpus, write_atomically};
+use rulebench_grading::gradescope::{CORPUS, SETTINGS, Settings};
+use rulebench_grading::{Grade, GradeOptions, Grader, Launcher, Method, Student, adapter_of};
 use rulebench_harness::{Containment, User, missing_protection};
-use rulebench_reports::gradescope::{self, Settings};
+use rulebench_reports::gradescope;
 
 use super::grade::{ZIP_MEBIBYTES, user};
 use crate::console::{self, Reply};
@@ -41,10 +41,10 @@ impl Arguments {
 
     fn grade(&self) -> Result<()> {
         let (started, source) = (Instant::now(), self.root.join("source").canonicalize()?);
-        let settings = std::fs::read(source.join(gradescope::SETTINGS))?;
+        let settings = std::fs::read(source.join(SETTINGS))?;
         let settings: Settings =
             serde_json::from_slice(&settings).context("settings.json is damaged")?;
-        let corpus = Corpus::load(&source.join(gradescope::CORPUS))?;
+        let corpus = Corpus::load(&source.join(CORPUS))?;
         let limit = Duration::try_from_secs_f64(settings.time_limit_seconds.min(86_400.0))?;
 
         let mut options = GradeOptions::default();

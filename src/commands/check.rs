@@ -197,11 +197,7 @@ impl Arguments {
         let format = language.submission_format().with_context(no_adapter)?;
         let mut containment = Containment::default();
         containment.hidden = self.cases.clone();
-        let submission = Submission::build(
-            &Adapter::parse(&format.adapter, &format.settings)?,
-            path,
-            &containment,
-        )?;
+        let submission = Submission::build(&Adapter::of(format)?, path, &containment)?;
         let taken = path
             .is_dir()
             .then(|| format!("checking {}", path.join(submission.entry_file()).display()));

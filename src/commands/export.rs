@@ -2,8 +2,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use rulebench_corpus::{Corpus, GradeOptions, Grader, adapter_of, write_atomically};
-use rulebench_reports::gradescope::{Settings, Visibility, package};
+use rulebench_corpus::{Corpus, write_atomically};
+use rulebench_grading::gradescope::{Settings, Visibility, package};
+use rulebench_grading::{GradeOptions, Grader, adapter_of};
 use rulebench_reports::terminal::{count, visible};
 
 use super::check::seconds;

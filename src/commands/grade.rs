@@ -4,9 +4,9 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
-use rulebench_corpus::{
-    Corpus, GradeOptions, Gradebook, Grader, Launcher, Method, Roster, Row, Shard, adapter_of,
-    write_atomically,
+use rulebench_corpus::{Corpus, write_atomically};
+use rulebench_grading::{
+    GradeOptions, Gradebook, Grader, Launcher, Method, Roster, Row, Shard, adapter_of,
 };
 use rulebench_harness::{Containment, User, missing_protection};
 use rulebench_reports::terminal::{count, visible};

@@ -1,7 +1,8 @@
 use anyhow::Result;
 use rulebench_generators::{LintFinding, lint};
+use rulebench_harness::Adapter;
 use rulebench_reports::terminal;
-use rulebench_semantics::{Language, LoadError};
+use rulebench_semantics::{Diagnostic, Language, LoadError};
 use serde_json::json;
 
 use crate::console::{self, Reply};
@@ -25,7 +26,10 @@ impl Arguments {
         let findings: Vec<LintFinding> = match Language::load(&self.language.language) {
             Ok(language) => {
                 let _spinner = console::progress_bar(0).with_message("trying generated programs");
-                lint(&language, self.seed.seed)
+                let adapter = language.submission_format().and_then(|it| Adapter::of(it).err());
+                let adapter = adapter
+                    .map(|error| Diagnostic { message: error.to_string(), place: None }.into());
+                adapter.into_iter().chain(lint(&language, self.seed.seed)).collect()
             }
             Err(LoadError::Invalid(mistakes)) => {
                 mistakes.into_iter().map(LintFinding::from).collect()

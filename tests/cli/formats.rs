@@ -33,5 +33,5 @@ fn a_language_file_and_a_corpus_of_format_1() {
     assert_eq!((loaded.language.rules().len(), loaded.manifest.hidden.len()), (111, 15));
     assert!(loaded.language.target().is_some());
     let format = loaded.language.submission_format().unwrap();
-    assert!(rulebench_harness::Adapter::parse(&format.adapter, &format.settings).is_ok());
+    assert!(rulebench_harness::Adapter::of(format).is_ok());
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use rulebench_corpus::{Grade, GradeOptions, Grader, State};
+use rulebench_grading::{Grade, GradeOptions, Grader, State};
 use rulebench_harness::{Answer, Implementation, Reference, Request};
 use rulebench_semantics::{Limits, Outcome, Status};
 

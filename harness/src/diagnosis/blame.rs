@@ -6,8 +6,8 @@ use rulebench_semantics::{Mutant, Status};
 use super::model::Fit;
 use super::spectrum::{Trait, Traits, ranked, traits};
 use super::{Investigation, Symptom, Trial, explain};
-use crate::examinee::Observation;
-use crate::report::{FaultKind, Finding};
+use crate::check::examinee::Observation;
+use crate::check::report::{FaultKind, Finding};
 
 const MOST_SUSPECTS: usize = 3;
 /// Runs of no more steps use so few rules that sharing one means something.

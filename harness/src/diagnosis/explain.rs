@@ -3,9 +3,9 @@
 use rulebench_generators::Sample;
 use rulebench_semantics::{Language, Mutant, Outcome, Runner, Status, Step, Traced};
 
-use crate::examinee::Observation;
-use crate::report::{Divergence, FaultKind, Finding, StepSource};
-use crate::steps;
+use crate::check::examinee::Observation;
+use crate::check::report::{Divergence, FaultKind, Finding, StepSource};
+use crate::check::steps;
 
 /// Steps shown after the one that differs.
 const STEPS_AFTER: usize = 3;

@@ -8,7 +8,7 @@ use rulebench_generators::{Editor, Effort, Sample, hunt, kills};
 use rulebench_semantics::{Mutant, Runner};
 
 use super::Trial;
-use crate::suite::{Killer, Suite};
+use crate::check::suite::{Killer, Suite};
 
 /// An implementation that fails nearly everything has no use for more cases.
 const MOST_FOLLOW_UPS: usize = 150;

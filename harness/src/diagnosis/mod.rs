@@ -19,11 +19,11 @@ use rulebench_semantics::{BitSet, Limits, Runner, Status};
 use self::blame::Fault;
 use self::model::Model;
 use self::spectrum::{Traits, traits};
-use crate::check::Progress;
-use crate::compare::Comparison;
-use crate::examinee::{Examinee, Observation};
-use crate::report::Finding;
-use crate::suite::Suite;
+use crate::check::compare::Comparison;
+use crate::check::examinee::{Examinee, Observation};
+use crate::check::report::Finding;
+use crate::check::report::Progress;
+use crate::check::suite::Suite;
 
 /// A case, and what the implementation did with it.
 pub(crate) struct Trial<'a> {

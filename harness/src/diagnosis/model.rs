@@ -7,7 +7,7 @@ use rulebench_generators::Sample;
 use rulebench_semantics::{Mutant, Outcome, Runner};
 
 use super::Trial;
-use crate::compare::Comparison;
+use crate::check::compare::Comparison;
 
 pub(super) struct Model<'a> {
     comparison: Comparison<'a>,

@@ -6,7 +6,7 @@ use rulebench_semantics::Status;
 use super::blame::Fault;
 use super::spectrum::Traits;
 use super::{Investigation, Symptom, Trial, explain};
-use crate::report::{FaultKind, Finding};
+use crate::check::report::{FaultKind, Finding};
 
 impl Investigation<'_, '_> {
     /// A fault that leaves wrong state behind shows through many later rules. Those findings share

@@ -8,7 +8,7 @@ use rulebench_semantics::Status;
 use crate::support::*;
 
 fn adapter(entry: &str, constructors: &str) -> Adapter {
-    let text = include_str!("../../../semantics/languages/adapters/haskell.ron");
+    let text = include_str!("../../adapters/haskell.ron");
     let answer = r#"\(stack, state) -> outcome "ok" [] [("stack", stack), ("state", state)]"#;
     let given = [("entry", entry), ("constructors", constructors), ("answer", answer)];
     Adapter::parse(text, &settings(&given)).unwrap()

@@ -7,7 +7,7 @@ use rulebench_semantics::Status;
 
 use crate::support::*;
 
-const ADAPTER: &str = include_str!("../../../semantics/languages/adapters/ocaml.ron");
+const ADAPTER: &str = include_str!("../../adapters/ocaml.ron");
 
 pub fn adapter() -> Adapter {
     let answer = r#"function None -> parse_error

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 
 use maud::{Markup, html};
-use rulebench_corpus::{Credit, Row, State};
+use rulebench_grading::{Credit, Row, State};
 use rulebench_harness::Finding;
 use rulebench_semantics::Language;
 

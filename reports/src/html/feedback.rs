@@ -1,7 +1,7 @@
 //! The page that one student gets.
 
 use maud::{Markup, html};
-use rulebench_corpus::{Credit, Grade, Row, State};
+use rulebench_grading::{Credit, Grade, Row, State};
 use rulebench_semantics::Language;
 
 use super::finding::{finding, headline};

@@ -1,6 +1,6 @@
 //! A class's grades as a table.
 
-use rulebench_corpus::{Row, State};
+use rulebench_grading::{Row, State};
 
 use super::{BAD, FAINT, GOOD, STRONG, paint, visible};
 use crate::standing::losses;

@@ -78,15 +78,12 @@ pub(crate) fn define(reader: &mut Reader, key: &str, with_target: bool) -> Optio
         about: function.about.clone(),
         span: function.name.span(),
     };
-    let submission =
-        file.submission.as_ref().zip(written.adapter.as_ref()).map(|(submission, adapter)| {
-            SubmissionFormat {
-                adapter_name: submission.adapter.to_string(),
-                adapter: adapter.to_string(),
-                settings: submission.settings.clone(),
-                is_compiler: submission.compiler,
-            }
-        });
+    let submission = file.submission.as_ref().map(|submission| SubmissionFormat {
+        adapter_name: submission.adapter.to_string(),
+        adapter: written.adapter.as_deref().map(str::to_owned),
+        settings: submission.settings.clone(),
+        is_compiler: submission.compiler,
+    });
     Some(Language {
         name: name.to_string(),
         title: file.title.clone().unwrap_or_default(),

@@ -33,7 +33,7 @@ pub(crate) struct Written {
     pub removed: Vec<String>,
     /// The bundle's name for the compiler's target.
     pub target: Option<String>,
-    /// The adapter's text.
+    /// The adapter's text, unless it is a built-in one.
     pub adapter: Option<Arc<str>>,
 }
 
@@ -70,10 +70,11 @@ impl Reader {
         if let (Some(target), Some(compiler)) = (&target, &file.compiler) {
             self.text(target, compiler.target.span())?;
         }
-        let adapter = file
-            .submission
-            .as_ref()
-            .and_then(|use_| self.text(&key_of(key, &use_.adapter), use_.adapter.span()));
+        let adapter = file.submission.as_ref().and_then(|submission| {
+            let key = key_of(key, &submission.adapter);
+            let is_file = key.ends_with(".ron") || self.bundle.files.contains_key(&key);
+            is_file.then(|| self.text(&key, submission.adapter.span()))?
+        });
         let written = Written { file, rules, removed: Vec::new(), target, adapter };
         let Some(parent) = written.file.extends.clone() else {
             if let Some(name) = written.file.remove.first() {
@@ -95,7 +96,7 @@ impl Reader {
             }
             (None, None) => Err(format!(
                 "`{key}` is neither built in nor a .ron file{}",
-                suggestion(key, builtin::file_names())
+                suggestion(key, builtin::builtin_languages())
             )),
         };
         let text =

@@ -21,7 +21,9 @@ pub(super) fn merge(mut base: Written, variant: Written, problems: &mut Vec<Prob
     }
     base.removed.extend(variant.removed);
     base.target = variant.target.or(base.target);
-    base.adapter = variant.adapter.or(base.adapter);
+    if variant.file.submission.is_some() {
+        base.adapter = variant.adapter;
+    }
 
     let (old, new) = (&mut base.file, variant.file);
     macro_rules! override_given {

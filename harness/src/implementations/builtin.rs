@@ -1,0 +1,106 @@
+//! The implementations that run in this process: the reference, its mutants and its compiler.
+
+use std::ops::ControlFlow;
+
+use rulebench_semantics::{CompileError, Language, Limits, Mutant, Outcome, Runner, Status};
+
+use crate::implementations::native;
+use crate::interface::{Answer, Implementation, Request};
+
+/// The rules themselves, or a mutant of them, as an implementation.
+pub struct Reference<'a> {
+    runner: Runner<'a>,
+    mutant: Option<Mutant>,
+    limits: Limits,
+    gives_steps: bool,
+}
+
+/// A longer run is answered without its steps.
+const MOST_STEPS_GIVEN: usize = 100_000;
+
+impl<'a> Reference<'a> {
+    /// One that gives its steps when asked.
+    pub fn new(language: &'a Language, mutant: Option<Mutant>, limits: Limits) -> Self {
+        Reference { runner: Runner::new(language), mutant, limits, gives_steps: true }
+    }
+
+    /// A mutant that gives only outcomes, as a submission does.
+    pub fn black_box(language: &'a Language, mutant: Mutant) -> Self {
+        Reference {
+            gives_steps: false,
+            ..Reference::new(language, Some(mutant), Limits::default())
+        }
+    }
+}
+
+impl Implementation for Reference<'_> {
+    fn answer(&mut self, request: Request<'_>) -> Answer {
+        let (runner, mutant, text) = (&mut self.runner, self.mutant.as_ref(), request.program);
+        // Many mutants loop where the reference ends, so each gets only a few times its steps.
+        let own = mutant.map(|_| runner.run(text, self.limits));
+        let limits = own.as_ref().map_or(self.limits, |run| Limits::near(run.steps));
+        if request.steps && self.gives_steps {
+            let mut steps = Vec::new();
+            let run = runner.trace(mutant, text, limits, |traced| {
+                steps.push(traced.step);
+                if steps.len() > MOST_STEPS_GIVEN {
+                    ControlFlow::Break(())
+                } else {
+                    ControlFlow::Continue(())
+                }
+            });
+            let steps =
+                (steps.len() <= MOST_STEPS_GIVEN).then(|| steps.into_iter().skip(1).collect());
+            return Answer { steps, ..run.outcome.into() };
+        }
+        match mutant {
+            Some(mutant) => {
+                let program = own.and_then(|run| run.program);
+                runner.run_mutant(mutant, text, program.as_ref(), limits).into()
+            }
+            None => runner.judge(text, limits).outcome.into(),
+        }
+    }
+}
+
+struct OwnCompiler<'a>(Runner<'a>);
+
+impl Implementation for OwnCompiler<'_> {
+    fn answer(&mut self, request: Request<'_>) -> Answer {
+        match self.0.compile(request.program) {
+            Ok(compiled) => Outcome { output: vec![compiled], ..Outcome::new(Status::Ok) }.into(),
+            Err(CompileError::Syntax(_)) => Outcome::new(Status::ParseError).into(),
+            Err(error) => Answer::failure(Status::Crash, error.to_string()),
+        }
+    }
+}
+
+/// What `--builtin` names.
+pub struct Builtin<'a> {
+    /// The implementation.
+    pub implementation: Box<dyn Implementation + 'a>,
+    /// Whether it answers with target programs.
+    pub is_compiler: bool,
+}
+
+impl<'a> Builtin<'a> {
+    /// `native`, `compiler`, `reference`, or a mutant's name.
+    pub fn named(language: &'a Language, name: &str) -> Result<Self, String> {
+        let lacks = |what: &str| format!("{} has no {what}", language.name());
+        let implementation: Box<dyn Implementation> = match name {
+            "native" => native::of(language).ok_or_else(|| lacks("native implementation"))?,
+            "compiler" if language.target().is_none() => return Err(lacks("compiler")),
+            "compiler" => Box::new(OwnCompiler(Runner::new(language))),
+            "reference" => Box::new(Reference::new(language, None, Limits::default())),
+            _ if !name.contains('/') => {
+                let hint =
+                    rulebench_semantics::suggestion(name, ["native", "compiler", "reference"]);
+                return Err(format!(
+                    "`{name}` is not `native`, `compiler`, `reference` or a name that `rulebench mutants` lists{hint}"
+                ));
+            }
+            _ => Box::new(Reference::black_box(language, language.mutant(name)?)),
+        };
+        Ok(Builtin { implementation, is_compiler: name == "compiler" })
+    }
+}

@@ -1,0 +1,10 @@
+//! Starts other people's code as child processes, and confines it.
+//!
+//! Whatever a child does, this process never blocks past a deadline, never holds unbounded output,
+//! and leaves no process or scratch folder behind.
+
+pub(crate) mod cleanup;
+pub(crate) mod containment;
+#[cfg_attr(not(target_os = "linux"), path = "isolation_absent.rs")]
+mod isolation;
+pub(crate) mod process;
