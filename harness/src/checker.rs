@@ -2,11 +2,12 @@
 
 use std::time::Duration;
 
-use rulebench_generators::{Editor, Sample, kills};
-use rulebench_semantics::{BitSet, Mutant, Runner, Status};
+use rulebench_generators::{Editor, Sample};
+use rulebench_semantics::BitSet;
 
 use crate::check::examinee::Examinee;
-use crate::check::report::{Finding, Progress, Report, Verdict};
+use crate::check::pacing::Patience;
+use crate::check::report::{Progress, Report, Verdict};
 use crate::check::suite::Suite;
 use crate::diagnosis::{Trial, diagnose};
 use crate::interface::Implementation;
@@ -46,12 +47,6 @@ pub struct Checker<'a> {
     pub settings: Settings,
 }
 
-/// After each so many slow failures, the cases that use their likeliest rule are passed over.
-const HANGS_BEFORE_AVOIDING: usize = 12;
-/// An implementation that has answered nothing is given up on after so many hangs, or crashes.
-const MOST_SILENT_HANGS: usize = 3;
-const MOST_SILENT_CRASHES: usize = 60;
-
 impl Checker<'_> {
     /// Runs every case, and reports each distinct fault once.
     pub fn check(
@@ -61,19 +56,17 @@ impl Checker<'_> {
     ) -> Report {
         let language = self.editor.language();
         let Settings { is_compiler, compares_steps, timeout, most_examined } = self.settings;
-        let mut examinee = Examinee::new(language, implementation, is_compiler, timeout)
-            .comparing_steps(compares_steps);
-        let (mut trials, skipped) =
-            self.run(self.suite.samples.iter().collect(), &mut examinee, progress);
-        let explain = |examinee: &mut _, trials: &[_], progress: &mut dyn FnMut(Progress)| {
-            diagnose(self.editor, self.suite, examinee, trials, most_examined, progress)
-        };
-        let mut diagnosis = explain(&mut examinee, &trials, progress);
-        let safe = self.free_of_known_hangs(skipped, &diagnosis.findings);
-        if !safe.is_empty() {
-            trials.extend(self.run(safe, &mut examinee, progress).0);
-            diagnosis = explain(&mut examinee, &trials, progress);
-        }
+        let mut examinee =
+            Examinee::new(language, implementation, is_compiler, Patience::for_checking(timeout))
+                .comparing_steps(compares_steps);
+        let mut samples: Vec<&Sample> = self.suite.samples.iter().collect();
+        samples.sort_by_key(|sample| (!sample.is_closed(), sample.text.len()));
+        let results = examinee.run(&samples, None, &mut |index, _| progress(Progress::Ran(index)));
+        let trial =
+            |(sample, seen): (_, Option<_>)| Some(Trial { sample, seen: seen?, is_case: true });
+        let trials: Vec<Trial<'_>> = samples.into_iter().zip(results).filter_map(trial).collect();
+        let diagnosis =
+            diagnose(self.editor, self.suite, &mut examinee, &trials, most_examined, progress);
         let mut notes = self.suite.notes.clone();
         if trials.len() < self.suite.samples.len() {
             let left = self.suite.samples.len() - trials.len();
@@ -96,76 +89,4 @@ impl Checker<'_> {
             tested: used.iter().map(|rule| language.rules()[rule].name.clone()).collect(),
         }
     }
-
-    /// The skipped cases that the faults found so far leave alone.
-    fn free_of_known_hangs<'s>(
-        &self,
-        skipped: Vec<&'s Sample>,
-        findings: &[Finding],
-    ) -> Vec<&'s Sample> {
-        let is_found = |mutant: &&Mutant| {
-            findings.iter().any(|finding| finding.mutant.as_ref() == Some(&mutant.name))
-        };
-        let (known, mut runner) = (
-            Mutant::combine(self.suite.mutants.iter().filter(is_found)),
-            Runner::new(self.editor.language()),
-        );
-        skipped
-            .into_iter()
-            .filter(|sample| !known.name.is_empty() && !kills(&mut runner, &known, sample))
-            .collect()
-    }
-
-    /// Runs the shortest first, and also gives the cases that were skipped as likely to hang.
-    /// A hurried timeout counts only once some case has surely hung.
-    fn run<'s>(
-        &self,
-        mut samples: Vec<&'s Sample>,
-        examinee: &mut Examinee<'_>,
-        progress: &mut dyn FnMut(Progress),
-    ) -> (Vec<Trial<'s>>, Vec<&'s Sample>) {
-        samples.sort_by_key(|sample| (!sample.is_closed(), sample.text.len()));
-        let (mut trials, mut hung): (Vec<Trial<'_>>, Vec<&Sample>) = (Vec::new(), Vec::new());
-        let (mut avoided, mut skipped) = (BitSet::default(), Vec::new());
-        for (index, sample) in samples.into_iter().enumerate() {
-            progress(Progress::Ran(index));
-            if sample.run.rules.meets(&avoided) {
-                skipped.push(sample);
-                continue;
-            }
-            let lost = examinee.time_lost;
-            let mut seen = examinee.glance(sample);
-            if seen.outcome.status == Status::Timeout && !examinee.has_hung {
-                seen = examinee.observe(sample);
-            }
-            hung.extend(
-                (examinee.time_lost > lost && !seen.is_right && sample.is_closed())
-                    .then_some(sample),
-            );
-            trials.push(Trial { sample, seen, is_case: true });
-            if hung.len() >= HANGS_BEFORE_AVOIDING {
-                avoided.absorb(
-                    &likeliest_to_hang(&std::mem::take(&mut hung), &trials).into_iter().collect(),
-                );
-            }
-            let is_dead = !examinee.has_answered()
-                && (trials.len() >= MOST_SILENT_CRASHES
-                    || (trials.len() >= MOST_SILENT_HANGS
-                        && examinee.time_lost > self.settings.timeout / 2));
-            if is_dead || examinee.time_lost > 4 * self.settings.timeout {
-                break;
-            }
-        }
-        (trials, skipped)
-    }
-}
-
-/// The rule whose cases have most often been slow to fail.
-fn likeliest_to_hang(hung: &[&Sample], trials: &[Trial<'_>]) -> Option<usize> {
-    let score = |&rule: &usize| {
-        let hangs = hung.iter().filter(|sample| sample.run.rules.contains(rule)).count();
-        hangs * hangs * 1_000
-            / trials.iter().filter(|trial| trial.sample.run.rules.contains(rule)).count()
-    };
-    hung.iter().flat_map(|sample| sample.run.rules.iter()).max_by_key(score)
 }

@@ -59,6 +59,12 @@ pub trait Implementation {
     /// Runs one program. A crash or a timeout is an answer too, and costs only this program.
     fn answer(&mut self, request: Request<'_>) -> Answer;
 
+    /// Ends the process that has answered so far, so that the next program gets a fresh one.
+    /// Says whether it can: one that runs in this process, or anew for each program, cannot.
+    fn restart(&mut self) -> bool {
+        false
+    }
+
     /// Whether its output is lines as plain `run` prints them, which hold the final values and no status.
     fn prints_plainly(&self) -> bool {
         false

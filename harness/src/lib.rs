@@ -12,6 +12,7 @@ mod sandbox;
 
 pub use adapter::{Adapter, AdapterError, MissingToolchain};
 pub use check::examinee::{Examinee, Observation};
+pub use check::pacing::Patience;
 pub use check::report::{Divergence, FaultKind, Finding, Progress, Report, StepSource, Verdict};
 pub use check::suite::Suite;
 pub use checker::{Checker, Settings};

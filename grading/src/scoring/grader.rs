@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use rulebench_corpus::{Corpus, CorpusError};
 use rulebench_generators::{Editor, Scope};
-use rulebench_harness::{Checker, Examinee, Implementation, Settings, Suite};
+use rulebench_harness::{Checker, Examinee, Implementation, Patience, Settings, Suite};
 use rulebench_semantics::{Case, Status};
 
 use crate::scoring::feedback::{Recorder, Secrets, explain};
@@ -186,8 +186,9 @@ impl<'a> Grader<'a> {
         progress: &mut dyn FnMut(&dyn Fn() -> Grade),
     ) {
         let GradeOptions { is_compiler, timeout, deadline, .. } = self.options;
+        let patience = Patience { wall_clock: timeout, ..Patience::for_grading(timeout) };
         let mut examinee =
-            Examinee::new(&self.corpus.language, implementation, is_compiler, timeout);
+            Examinee::new(&self.corpus.language, implementation, is_compiler, patience);
         for &case in order {
             let (sample, started) = (&self.all.samples()[case], Instant::now());
             if deadline.is_some_and(|deadline| started > deadline) {

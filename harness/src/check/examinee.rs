@@ -3,11 +3,12 @@
 use std::time::{Duration, Instant};
 
 use rulebench_generators::Sample;
-use rulebench_semantics::{Language, Limits, Outcome, Runner, Status, Step};
+use rulebench_semantics::{Language, Limits, Mutant, Outcome, Runner, Status, Step};
 
-use crate::check::compare::Comparison;
+use crate::check::agreement::Agreement;
+use crate::check::pacing::Patience;
 use crate::check::steps;
-use crate::interface::{Implementation, Request};
+use crate::interface::{Answer, Implementation, Request};
 
 /// What an implementation did with one sample.
 #[derive(Clone, Debug)]
@@ -28,24 +29,26 @@ pub struct Observation {
 /// An implementation, with all that is needed to judge it.
 pub struct Examinee<'a> {
     implementation: &'a mut dyn Implementation,
-    pub(crate) comparison: Comparison<'a>,
+    pub(crate) agreement: Agreement<'a>,
+    pub(crate) patience: Patience,
     runner: Runner<'a>,
     /// Runs what it compiles to, if it is a compiler.
     target: Option<Runner<'a>>,
+    /// The other readings of the target's open points: each alone, and all at once.
+    target_readings: Vec<Mutant>,
     asks_for_steps: bool,
-    timeout: Duration,
-    answered: usize,
+    answers: u32,
     /// The time of those answers, but for the first, which includes starting up.
     time_answering: Duration,
-    /// Whether some program has had the whole timeout and no answer.
-    pub(crate) has_hung: bool,
-    /// Time spent waiting for answers that were slow to come, or never came.
+    keeps_state: bool,
+    /// Time spent waiting for answers that never came.
     pub(crate) time_lost: Duration,
 }
 
 /// An implementation's speed is taken as known after this many answers.
-const SETTLED_AFTER: usize = 30;
-const SHORTEST_TIMEOUT: Duration = Duration::from_millis(40);
+const SETTLED_AFTER: u32 = 10;
+/// Two of the ticks in which the kernel counts processor time.
+const QUICKEST_LOOK: Duration = Duration::from_millis(20);
 
 impl<'a> Examinee<'a> {
     /// A compiler's answers are run on the reference of the language's target.
@@ -53,22 +56,25 @@ impl<'a> Examinee<'a> {
         language: &'a Language,
         implementation: &'a mut dyn Implementation,
         is_compiler: bool,
-        timeout: Duration,
+        patience: Patience,
     ) -> Self {
-        let target = language.target().filter(|_| is_compiler).map(Runner::new);
+        let target = language.target().filter(|_| is_compiler);
+        let mut target_readings = target.map(Language::readings).unwrap_or_default();
+        if target_readings.len() > 1 {
+            target_readings.push(Mutant::combine(&target_readings));
+        }
+        let is_plain = implementation.prints_plainly() && target.is_none();
         Examinee {
-            comparison: Comparison {
-                language,
-                is_plain: implementation.prints_plainly() && target.is_none(),
-            },
+            agreement: Agreement { language, is_plain, forgives_status: false },
             implementation,
+            patience,
             runner: Runner::new(language),
-            target,
+            target: target.map(Runner::new),
+            target_readings,
             asks_for_steps: false,
-            timeout,
-            answered: 0,
+            answers: 0,
             time_answering: Duration::ZERO,
-            has_hung: false,
+            keeps_state: false,
             time_lost: Duration::ZERO,
         }
     }
@@ -82,61 +88,76 @@ impl<'a> Examinee<'a> {
     }
 
     pub(crate) fn has_answered(&self) -> bool {
-        self.answered > 0
+        self.answers > 0
+    }
+
+    /// Whether an answer has been seen to depend on earlier programs. Since then, each program has
+    /// had a fresh process.
+    pub fn keeps_state(&self) -> bool {
+        self.keeps_state
     }
 
     /// Waits the whole timeout. Only this may be grounds for failing an implementation as too slow.
     pub fn observe(&mut self, sample: &Sample) -> Observation {
-        self.observe_within(sample, self.timeout)
+        let answer = self.ask(sample, self.patience.timeout, self.patience.wall_clock);
+        self.judge(sample, answer)
     }
 
-    /// Waits only far longer than its answers have taken, so that hanging costs little.
-    pub fn glance(&mut self, sample: &Sample) -> Observation {
-        let is_predictable = self.answered >= SETTLED_AFTER && sample.run.steps <= 10_000;
-        self.observe_within(
-            sample,
-            if is_predictable {
-                // In whole milliseconds, as the report quotes it.
-                Duration::from_millis(
-                    (self.time_answering / self.answered as u32 * 100).as_millis() as u64,
-                )
-                .max(SHORTEST_TIMEOUT)
-                .min(self.timeout)
-            } else {
-                self.timeout
-            },
-        )
+    /// Waits only far longer than its answers have taken. With no answer by then, nothing is known.
+    pub(crate) fn look(&mut self, sample: &Sample) -> Option<Observation> {
+        let Patience { timeout, wall_clock, .. } = self.patience;
+        let allowed = match self.answers {
+            0..SETTLED_AFTER => timeout / 10,
+            answers => (self.time_answering / answers * 50).max(QUICKEST_LOOK).min(timeout),
+        };
+        let answer = self.ask(sample, allowed, (allowed * 5).min(wall_clock));
+        (answer.outcome.status != Status::Timeout).then(|| self.judge(sample, answer))
     }
 
-    fn observe_within(&mut self, sample: &Sample, timeout: Duration) -> Observation {
-        let started = Instant::now();
-        let answer = self
-            .implementation
-            .answer(Request { steps: self.asks_for_steps, ..Request::new(&sample.text, timeout) });
-        let took = started.elapsed();
-        if matches!(answer.outcome.status, Status::Crash | Status::Timeout) {
-            self.has_hung |= answer.outcome.status == Status::Timeout && timeout == self.timeout;
-            self.time_lost += if took >= SHORTEST_TIMEOUT { took } else { Duration::ZERO };
-        } else {
-            self.time_answering += if self.answered == 0 { Duration::ZERO } else { took };
-            self.answered += 1;
+    /// What a fresh process makes of a sample, of which `seen` is known. If that is something else,
+    /// the implementation keeps state.
+    pub(crate) fn alone(&mut self, sample: &Sample, seen: Observation) -> Observation {
+        if self.keeps_state || !self.implementation.restart() {
+            return seen;
         }
-        let (outcome, message, steps) =
-            (answer.outcome, answer.message, answer.steps.filter(|_| self.asks_for_steps));
+        let again = self.observe(sample);
+        let has_ended = |it: &Observation| it.outcome.status != Status::Timeout;
+        self.keeps_state = again.outcome != seen.outcome && has_ended(&seen) && has_ended(&again);
+        again
+    }
+
+    fn ask(&mut self, sample: &Sample, processor_time: Duration, timeout: Duration) -> Answer {
+        if self.keeps_state {
+            self.implementation.restart();
+        }
+        let (started, steps) = (Instant::now(), self.asks_for_steps);
+        let request = Request { steps, processor_time, ..Request::new(&sample.text, timeout) };
+        let answer = self.implementation.answer(request);
+        if !matches!(answer.outcome.status, Status::Crash | Status::Timeout) {
+            self.time_answering += started.elapsed() * self.answers.min(1);
+            self.answers += 1;
+        } else if started.elapsed() >= QUICKEST_LOOK {
+            self.time_lost += started.elapsed();
+        }
+        answer
+    }
+
+    fn judge(&mut self, sample: &Sample, answer: Answer) -> Observation {
         let mut seen = Observation {
             is_right: false,
-            outcome,
-            message,
+            outcome: answer.outcome,
+            message: answer.message,
             compiled: None,
             has_right_outcome: false,
-            steps,
+            steps: answer.steps.filter(|_| self.asks_for_steps),
             wrong_step: None,
         };
+        let expected = &sample.run.outcome;
         let is_excused = self.run_compiled(sample, &mut seen);
-        seen.outcome = self.comparison.normalized(seen.outcome);
+        seen.outcome = self.agreement.normalized(expected, seen.outcome);
         let is_ill_formed = seen.compiled.is_some() && seen.outcome.status == Status::ParseError;
-        seen.has_right_outcome = is_excused
-            || (!is_ill_formed && self.comparison.agrees(&sample.run.outcome, &seen.outcome));
+        seen.has_right_outcome =
+            is_excused || (!is_ill_formed && self.agreement.agrees(expected, &seen.outcome));
         self.compare_steps(sample, &mut seen);
         seen.is_right = seen.has_right_outcome && seen.wrong_step.is_none();
         if seen.is_right {
@@ -145,29 +166,31 @@ impl<'a> Examinee<'a> {
         seen
     }
 
-    /// Says whether the target program's result is open, so that nobody can be failed on it.
+    /// Says whether the target program is right under another reading of the target's open points.
     fn run_compiled(&mut self, sample: &Sample, seen: &mut Observation) -> bool {
         let Some(target) = self.target.as_mut().filter(|_| seen.outcome.status == Status::Ok)
         else {
             return false;
         };
-        let compiled = seen.outcome.output.join("\n");
-        // A right compiler may be very wasteful.
-        let run = target.judge(
-            &compiled,
-            Limits::with_steps(sample.run.steps.saturating_mul(500).saturating_add(20_000)),
-        );
+        let (compiled, limits) = (seen.outcome.output.join("\n"), target_limits(sample));
+        let run = target.judge(&compiled, limits);
         let rejection = run.syntax_error.map(|error| {
             error.diagnostic(target.language().grammar(), "target program", &compiled).to_string()
         });
+        let (agreement, expected) = (self.agreement, &sample.run.outcome);
+        let is_right_under = |reading| {
+            let outcome = target.run_mutant(reading, &compiled, run.program.as_ref(), limits);
+            agreement.agrees(expected, &agreement.normalized(expected, outcome))
+        };
         let is_open = !run.outcome.open.is_empty() && run.program.is_some();
+        let is_excused = is_open && self.target_readings.iter().any(is_right_under);
         (seen.outcome, seen.message, seen.compiled) =
             (run.outcome, rejection.or(run.reason), Some(compiled));
-        is_open
+        is_excused
     }
 
     fn compare_steps(&mut self, sample: &Sample, seen: &mut Observation) {
-        let language = self.comparison.language;
+        let language = self.agreement.language;
         // An empty list from a run that has steps says only that the implementation does not give them.
         let Some(actual) =
             seen.steps.as_ref().filter(|steps| !steps.is_empty() && sample.run.program.is_some())
@@ -186,4 +209,9 @@ impl<'a> Examinee<'a> {
                 (index, own.and_then(|traced| language.rule_named(traced.step.rule.as_ref()?).ok()))
             });
     }
+}
+
+/// For the run of what a sample is compiled to. A right compiler may be very wasteful.
+pub(crate) fn target_limits(sample: &Sample) -> Limits {
+    Limits::with_steps(sample.run.steps.saturating_mul(500).saturating_add(20_000))
 }

@@ -231,7 +231,7 @@ impl<'a> Investigation<'a, '_> {
             spectrum.iter().any(|(own, _)| matches!(own, Trait::UnusualLayout | Trait::IllFormed));
         let may_be_rejection = match symptom {
             Symptom::Accepts | Symptom::IllFormedTarget => return true,
-            Symptom::Rejects if !self.examinee.comparison.is_plain => return true,
+            Symptom::Rejects if !self.examinee.agreement.is_plain => return true,
             _ if !language.hints().tests_syntax => return false,
             // No rule sees parentheses.
             _ if matches!(spectrum.first(), Some((Trait::Grouped(_), _))) => return true,

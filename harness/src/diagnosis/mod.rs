@@ -19,7 +19,7 @@ use rulebench_semantics::{BitSet, Limits, Runner, Status};
 use self::blame::Fault;
 use self::model::Model;
 use self::spectrum::{Traits, traits};
-use crate::check::compare::Comparison;
+use crate::check::agreement::Agreement;
 use crate::check::examinee::{Examinee, Observation};
 use crate::check::report::Finding;
 use crate::check::report::Progress;
@@ -120,7 +120,7 @@ pub(crate) fn diagnose<'a>(
         sampler: editor.sampler(),
         runner: Runner::new(language),
         model: Model::new(
-            Comparison { language, is_plain: examinee.comparison.is_plain },
+            Agreement { language, is_plain: examinee.agreement.is_plain, forgives_status: false },
             &suite.mutants,
         ),
         passed: trials
@@ -178,9 +178,10 @@ impl<'a> Investigation<'a, '_> {
         let give_up_at = self.examinee.time_lost + PATIENCE / 4;
         let trial = |sample| {
             let is_in_time = self.examinee.time_lost <= give_up_at;
-            is_in_time.then(|| Trial { sample, seen: self.examinee.glance(sample), is_case: false })
+            let seen = is_in_time.then(|| self.examinee.look(sample))??;
+            Some(Trial { sample, seen, is_case: false })
         };
-        samples.iter().map_while(trial).collect()
+        samples.iter().filter_map(trial).collect()
     }
 
     fn take_in(&mut self, trials: &'a [Trial<'a>]) {
@@ -248,7 +249,9 @@ impl<'a> Investigation<'a, '_> {
                 return ControlFlow::Continue(false);
             }
             runs += 1;
-            let seen = examinee.glance(sample);
+            let Some(seen) = examinee.look(sample) else {
+                return ControlFlow::Continue(symptom == Symptom::Hangs);
+            };
             let is_kept = !seen.is_right
                 && Symptom::of(sample, &seen) == symptom
                 && (seen.has_right_outcome || !model.explains(sample, &seen.outcome));
@@ -259,11 +262,7 @@ impl<'a> Investigation<'a, '_> {
         };
         let witness = shrink(self.editor, &mut self.sampler, original.clone(), keeps);
         // An answer that does not repeat must be said not to, and a hurried timeout proves nothing alone.
-        let again = match (symptom, self.examinee.has_hung) {
-            (Symptom::Hangs, true) if self.examinee.time_lost > give_up_at => best.clone(),
-            (Symptom::Hangs, true) => self.examinee.glance(&witness),
-            _ => self.examinee.observe(&witness),
-        };
+        let again = self.examinee.observe(&witness);
         match (again.is_right, symptom) {
             (false, _) => self.blame(&witness, &again),
             (true, Symptom::Hangs)

@@ -7,10 +7,10 @@ use rulebench_generators::Sample;
 use rulebench_semantics::{Mutant, Outcome, Runner};
 
 use super::Trial;
-use crate::check::compare::Comparison;
+use crate::check::agreement::Agreement;
 
 pub(super) struct Model<'a> {
-    comparison: Comparison<'a>,
+    comparison: Agreement<'a>,
     mutants: &'a [Mutant],
     accepted: Vec<&'a Mutant>,
     combined: Option<Mutant>,
@@ -84,7 +84,7 @@ fn some_of<T: Copy>(all: Vec<T>, wanted: usize) -> impl Iterator<Item = T> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(comparison: Comparison<'a>, mutants: &'a [Mutant]) -> Self {
+    pub fn new(comparison: Agreement<'a>, mutants: &'a [Mutant]) -> Self {
         Model {
             comparison,
             mutants,

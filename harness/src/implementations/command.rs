@@ -43,6 +43,10 @@ impl JsonlCommand {
 }
 
 impl Implementation for JsonlCommand {
+    fn restart(&mut self) -> bool {
+        self.connection.restart()
+    }
+
     fn answer(&mut self, request: Request<'_>) -> Answer {
         self.connection.ask(request, || spawn_shell(&self.command, &self.mark, ANSWER_BYTES))
     }

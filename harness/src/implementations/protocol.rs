@@ -72,6 +72,11 @@ impl Connection {
         self.interpret(process, reply)
     }
 
+    pub(crate) fn restart(&mut self) -> bool {
+        self.process = None;
+        true
+    }
+
     fn start(&self, process: &mut Process, first_request: &[u8]) -> Result<(), Stop> {
         if self.started == Started::WhenItGreets {
             process.read_line(self.start_time)?;

@@ -90,6 +90,10 @@ impl Submission {
 }
 
 impl Implementation for Submission {
+    fn restart(&mut self) -> bool {
+        self.connection.restart()
+    }
+
     fn answer(&mut self, request: Request<'_>) -> Answer {
         self.connection.ask(request, || self.sandbox.spawn(&self.run_script, &self.containment))
     }

@@ -2,16 +2,21 @@
 
 use rulebench_semantics::{Language, Outcome, Status};
 
+/// What a plain command may print in place of exiting with a failure.
+const REFUSALS: [&str; 3] = ["parse error", "parse-error", "syntax error"];
+
 #[derive(Clone, Copy)]
-pub(crate) struct Comparison<'a> {
+pub(crate) struct Agreement<'a> {
     pub language: &'a Language,
     /// The implementation only prints and exits, so `ok` and `error` look alike.
     pub is_plain: bool,
+    /// It is known never to report an error as one, and that has been said.
+    pub forgives_status: bool,
 }
 
-impl Comparison<'_> {
+impl Agreement<'_> {
     /// Brings an answer into the reference's terms.
-    pub fn normalized(&self, mut outcome: Outcome) -> Outcome {
+    pub fn normalized(&self, expected: &Outcome, mut outcome: Outcome) -> Outcome {
         outcome.open.clear();
         if self.is_plain {
             for name in self.language.final_names().into_iter().rev() {
@@ -27,12 +32,11 @@ impl Comparison<'_> {
                 outcome.finals.insert(name.to_owned(), value);
                 outcome.output.pop();
             }
-            let says_rejected = |line: &String| {
-                ["parse error", "parse-error", "syntax error"]
-                    .iter()
-                    .any(|words| line.to_lowercase().starts_with(words))
-            };
-            if matches!(outcome.output.as_slice(), [line] if says_rejected(line)) {
+            let says_refused =
+                |line: &str| REFUSALS.iter().any(|words| line.to_lowercase().starts_with(words));
+            // A program may print those very words.
+            let is_expected = expected.output.iter().any(|line| says_refused(line));
+            if matches!(outcome.output.as_slice(), [line] if says_refused(line) && !is_expected) {
                 outcome = Outcome::new(Status::ParseError);
             }
         }
@@ -46,7 +50,8 @@ impl Comparison<'_> {
         outcome
     }
 
-    fn has_results(&self, expected: &Outcome, actual: &Outcome) -> bool {
+    /// Whether the output and the final values are right, whatever the status.
+    pub fn has_results(&self, expected: &Outcome, actual: &Outcome) -> bool {
         if self.is_plain {
             // A value may hold a line break, which plain text does not tell from the end of a line.
             return expected.plain_text() == actual.plain_text();
@@ -60,6 +65,7 @@ impl Comparison<'_> {
         let has_status = match (expected.status, actual.status) {
             (ParseError, ParseError) => return true,
             (Error, ParseError) | (ParseError, Error) if self.language.errors_are_alike() => true,
+            (Error, Ok) if self.forgives_status => true,
             (Error | ParseError, Ok) | (Error, ParseError) => self.is_plain,
             (expected, actual) => expected == actual,
         };

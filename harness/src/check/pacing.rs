@@ -1,0 +1,109 @@
+//! Runs a list of cases, under the one policy for hangs.
+//!
+//! Each case first gets a quick look. One that does not answer is put off, which decides nothing.
+//! The cases that were put off then get the whole timeout, in order, until so many have really
+//! hung. Those that are left are cut short: they have no result, and the report must say so.
+//! No case is ever failed by a shortened wait, and only one that hangs is ever cut short.
+
+use std::time::{Duration, Instant};
+
+use rulebench_generators::Sample;
+use rulebench_semantics::{BitSet, Status};
+
+use crate::check::examinee::{Examinee, Observation};
+use crate::check::suspicion::suspicion;
+
+/// How long to bear with an implementation.
+#[derive(Clone, Copy, Debug)]
+pub struct Patience {
+    /// How much processor time one program may take.
+    pub timeout: Duration,
+    /// How long to wait for it by the clock. More than `timeout` lets a busy machine change nothing.
+    pub wall_clock: Duration,
+    /// How many cases of one list may use up the whole timeout.
+    pub hangs: usize,
+    /// After each so many quick looks in vain, the cases of their likeliest rule are put off unseen.
+    pub looks_in_vain: usize,
+    /// How many failures of one list to ask again in a fresh process, to learn if state is kept.
+    pub retries: usize,
+}
+
+impl Patience {
+    /// For a check, which needs only some failures of each fault.
+    pub fn for_checking(timeout: Duration) -> Self {
+        Patience { timeout, wall_clock: timeout, hangs: 2, looks_in_vain: 25, retries: 5 }
+    }
+
+    /// For a grade, in which every case counts.
+    pub fn for_grading(timeout: Duration) -> Self {
+        let (wall_clock, all) = (timeout.saturating_mul(5), usize::MAX);
+        Patience { timeout, wall_clock, hangs: 3, looks_in_vain: all, retries: all }
+    }
+}
+
+/// One that has answered nothing gets no more quick looks after so many.
+const MOST_SILENT_LOOKS: usize = 8;
+
+impl Examinee<'_> {
+    /// What it does with each sample, as if that were run alone. A sample has `None` if it was cut
+    /// short, by hangs or by the deadline. `visit` is told of each result, and again if it changes.
+    pub fn run(
+        &mut self,
+        samples: &[&Sample],
+        deadline: Option<Instant>,
+        visit: &mut dyn FnMut(usize, &Observation),
+    ) -> Vec<Option<Observation>> {
+        let is_late = || deadline.is_some_and(|deadline| Instant::now() > deadline);
+        let (patience, kept_state) = (self.patience, self.keeps_state());
+        let mut results: Vec<Option<Observation>> = vec![None; samples.len()];
+        let (mut put_off, mut in_vain, mut avoided) = (Vec::new(), Vec::new(), BitSet::default());
+        let (mut retries, mut hangs) = (0, 0);
+        let mut as_if_alone = |this: &mut Self, sample: &Sample, seen: Observation| {
+            let is_doubted = !seen.is_right && seen.outcome.status != Status::Timeout;
+            retries += usize::from(is_doubted);
+            if is_doubted && retries <= patience.retries { this.alone(sample, seen) } else { seen }
+        };
+        for (index, &sample) in samples.iter().enumerate().take_while(|_| !is_late()) {
+            let is_silent = !self.has_answered() && in_vain.len() >= MOST_SILENT_LOOKS;
+            if is_silent || sample.run.rules.meets(&avoided) {
+                put_off.push(index);
+            } else if let Some(seen) = self.look(sample) {
+                visit(index, results[index].insert(as_if_alone(self, sample, seen)));
+            } else {
+                put_off.push(index);
+                in_vain.push(sample);
+                if in_vain.len() % patience.looks_in_vain == 0 {
+                    let latest = &in_vain[in_vain.len() - patience.looks_in_vain..];
+                    let answered = samples.iter().zip(&results).filter(|it| it.1.is_some());
+                    let answered: Vec<&Sample> = answered.map(|it| *it.0).collect();
+                    avoided.absorb(&likeliest_to_hang(latest, &answered));
+                }
+            }
+        }
+        for index in put_off.into_iter().take_while(|_| !is_late()) {
+            if hangs >= patience.hangs {
+                break;
+            }
+            let (started, seen) = (Instant::now(), self.observe(samples[index]));
+            hangs += usize::from(match seen.outcome.status {
+                // To run out of memory takes about as long as to hang.
+                Status::Crash => started.elapsed() > patience.timeout / 10,
+                status => status == Status::Timeout,
+            });
+            visit(index, results[index].insert(as_if_alone(self, samples[index], seen)));
+        }
+        if self.keeps_state() && !kept_state {
+            return self.run(samples, deadline, visit);
+        }
+        results
+    }
+}
+
+fn likeliest_to_hang(unanswered: &[&Sample], answered: &[&Sample]) -> BitSet {
+    let score = |rule| {
+        let uses = |all: &[&Sample]| all.iter().filter(|it| it.run.rules.contains(rule)).count();
+        suspicion(uses(unanswered), uses(answered))
+    };
+    let rules = unanswered.iter().flat_map(|sample| sample.run.rules.iter());
+    rules.max_by(|a, b| score(*a).total_cmp(&score(*b))).into_iter().collect()
+}
