@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::time::Instant;
 
-use rulebench_generators::{generate, kills};
+use rulebench_generators::{Generator, generate, kills};
 use rulebench_semantics::{Language, Runner, builtin_languages};
 
 const RULEBENCH: &str = env!("CARGO_BIN_EXE_rulebench");
@@ -85,12 +85,15 @@ fn workloads() {
         );
     }
     let language = Language::load("cs320-stack").unwrap();
-    let (samples, mutants, mut runner) =
-        (generate(&language, 1, 2_000), language.mutants(), Runner::new(&language));
+    let (samples, mutants, mut runner) = (
+        generate(&Generator::new(&language), 1, 2_000),
+        rulebench_generators::mutants(&language),
+        Runner::new(&language),
+    );
     let pairs = mutants.iter().flat_map(|mutant| {
         samples
             .iter()
-            .filter(|sample| mutant.may_differ(&sample.run.rules))
+            .filter(|sample| mutant.may_differ(&sample.run))
             .map(move |sample| (mutant, sample))
     });
     let started = Instant::now();

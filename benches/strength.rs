@@ -9,17 +9,17 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 use rulebench_corpus::{BuildOptions, build};
-use rulebench_generators::{Editor, Effort, Random, generate, hunt, kills};
+use rulebench_generators::{Effort, Generator, Mutant, Random, generate, hunt, kills};
 use rulebench_harness::{Checker, Finding, Reference, Report, Settings, Suite};
-use rulebench_semantics::{BitSet, Language, Limits, Mutant, Runner, Status, builtin_languages};
+use rulebench_semantics::{Language, Limits, RuleSet, Runner, Status, builtin_languages};
 
 fn percent(part: usize, whole: usize) -> f64 {
     100.0 * part as f64 / whole as f64
 }
 
 fn generation(language: &Language, _: usize) {
-    let samples = generate(language, 1, 2_000);
-    let mut used = BitSet::default();
+    let samples = generate(&Generator::new(language), 1, 2_000);
+    let mut used = RuleSet::default();
     samples.iter().for_each(|sample| _ = used.absorb(&sample.run.rules));
     let distinct =
         samples.iter().map(|sample| &sample.text).collect::<std::collections::HashSet<_>>().len();
@@ -36,8 +36,8 @@ fn generation(language: &Language, _: usize) {
 
 fn compilers(language: &Language, stride: usize) {
     let Some(target) = language.target() else { return println!("no compiler") };
-    let (editor, mut results) = (Editor::new(language), Vec::new());
-    for batch in editor.batches(1, 100_100 / stride, |sample| sample) {
+    let (generator, mut results) = (Generator::new(language), Vec::new());
+    for batch in rulebench_generators::batches(&generator, 1, 100_100 / stride, |sample| sample) {
         let programs = batch.par_iter().filter(|sample| sample.run.program.is_some());
         results.par_extend(programs.map_init(
             || (Runner::new(language), Runner::new(target)),
@@ -59,8 +59,11 @@ fn corpus(language: &Language, stride: usize) {
     let started = Instant::now();
     let built =
         build(Language::from_bundle(language.bundle()).unwrap(), &BuildOptions::default()).unwrap();
-    let (seconds, mutants, editor) =
-        (started.elapsed().as_secs_f64(), language.mutants(), Editor::new(language));
+    let (seconds, mutants, generator) = (
+        started.elapsed().as_secs_f64(),
+        rulebench_generators::mutants(language),
+        Generator::new(language),
+    );
     let survivors: Vec<&Mutant> = mutants
         .iter()
         .filter(|mutant| built.corpus.manifest.survivors.contains(&mutant.name))
@@ -68,9 +71,9 @@ fn corpus(language: &Language, stride: usize) {
     // A hundred more searches of the size that the corpus makes, each from another seed.
     let mut killed = BTreeMap::new();
     for seed in (2..102).step_by(stride) {
-        let pool = editor.generate(seed, BuildOptions::POOL);
+        let pool = rulebench_generators::generate(&generator, seed, BuildOptions::POOL);
         let found =
-            hunt(&editor, &survivors, &pool, seed, Effort::new(pool.len(), BuildOptions::BRED));
+            hunt(&generator, &survivors, &pool, seed, Effort::new(pool.len(), BuildOptions::BRED));
         killed.extend(
             survivors
                 .iter()
@@ -89,11 +92,11 @@ fn corpus(language: &Language, stride: usize) {
 
 /// The killable mutants that a check's cases miss, seed by seed.
 fn checks(language: &Language, stride: usize) {
-    let (editor, mutants) = (Editor::new(language), language.mutants());
+    let (generator, mutants) = (Generator::new(language), rulebench_generators::mutants(language));
     let (killable, seeds) = (killable(language, &mutants), 1..=10 / stride.min(10) as u64);
     let (started, mut missed) = (Instant::now(), BTreeMap::<&str, usize>::new());
     for seed in seeds.clone() {
-        let suite = Suite::generated(&editor, seed, language.hints().cases);
+        let suite = Suite::generated(&generator, seed, language.hints().cases);
         let survives = |runner: &mut Runner<'_>, mutant| {
             Some(mutant)
                 .filter(|it: &&Mutant| !suite.samples().iter().any(|case| kills(runner, it, case)))
@@ -125,11 +128,11 @@ fn summary(findings: &[Finding]) -> String {
 
 fn diagnosis(language: &Language, stride: usize) {
     const TRIALS: usize = 60;
-    let (editor, mutants) = (Editor::new(language), language.mutants());
+    let (generator, mutants) = (Generator::new(language), rulebench_generators::mutants(language));
     let killable = killable(language, &mutants);
     let checker = Checker {
-        editor: &editor,
-        suite: &Suite::generated(&editor, 1, language.hints().cases),
+        generator: &generator,
+        suite: &Suite::generated(&generator, 1, language.hints().cases),
         settings: Settings::default(),
     };
     let check = |faults: &[&Mutant]| {

@@ -19,7 +19,7 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use rulebench_generators::Editor;
+use rulebench_generators::Generator;
 
 pub use rulebench_harness::{
     Answer, Divergence, FaultKind, Finding, Implementation, Report, Request, StepSource, Verdict,
@@ -54,7 +54,7 @@ impl Language {
 
     /// Generates programs with their outcomes, as `rulebench generate` does.
     pub fn generate(&self, count: usize, seed: u64) -> Vec<Case> {
-        let samples = Editor::new(&self.0).generate(seed, count);
+        let samples = rulebench_generators::generate(&Generator::new(&self.0), seed, count);
         samples
             .iter()
             .zip(1..)
@@ -109,12 +109,12 @@ impl<'a> Check<'a> {
 
     /// Checks an implementation that may also give its steps.
     pub fn run_implementation(self, implementation: &mut dyn Implementation) -> Report {
-        let editor = Editor::new(&self.language.0);
+        let generator = Generator::new(&self.language.0);
         let mut settings = Settings::default();
         settings.is_compiler = self.is_compiler;
         Checker {
-            editor: &editor,
-            suite: &Suite::generated(&editor, self.seed, self.count),
+            generator: &generator,
+            suite: &Suite::generated(&generator, self.seed, self.count),
             settings,
         }
         .check(implementation, &mut |_| {})

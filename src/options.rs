@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Error, Result, bail};
+use anyhow::{Result, bail};
 use clap::Args;
 use rulebench_corpus::Corpus;
 use rulebench_generators::Scope;
@@ -104,14 +104,15 @@ impl ScopeOptions {
             .settle
             .iter()
             .chain(all)
-            .try_fold(Scope::default(), |scope, point| scope.settling(language, point));
+            .try_fold(Scope::default(), |scope, point| scope.settling(language, point))?;
         if let Some(part) = self.part {
-            scope = scope.and_then(|scope| scope.up_to_part(language, part));
+            scope = scope.up_to_part(language, part)?;
         }
         if !self.rules.is_empty() {
-            scope = scope.and_then(|scope| scope.only_rules(language, &self.rules));
+            let kept = rulebench_generators::with_prerequisites(language, &self.rules)?;
+            scope = scope.keeping(language, |rule| kept.contains(rule));
         }
-        scope.map_err(Error::msg)
+        Ok(scope)
     }
 }
 

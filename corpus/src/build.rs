@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use rayon::prelude::*;
-use rulebench_generators::{Editor, Kill, Sample};
-use rulebench_semantics::{Case, Language, Mutant, Runner, Status};
+use rulebench_generators::{Generator, Kill, Mutant, Sample};
+use rulebench_semantics::{Case, Language, RuleId, Runner, Status};
 
 use crate::candidates::{add_candidates, added};
 use crate::contexts::{Context, contexts};
@@ -54,21 +54,22 @@ impl Goals {
 
 /// Builds a corpus for the language.
 pub fn build(language: Language, options: &BuildOptions) -> Result<Built, CorpusError> {
-    let editor = Editor::within(&language, options.scope.clone());
+    let generator = Generator::within(&language, options.scope.clone());
     let in_scope = |mutant: &Mutant| {
         mutant.rules.is_empty() || mutant.rules.iter().any(|&rule| options.scope.keeps(rule))
     };
-    let mutants: Vec<Mutant> = language.mutants().into_iter().filter(in_scope).collect();
-    let mut samples = added(&editor, options)?;
-    let (examples, first_filler) = add_candidates(&editor, &mutants, options, &mut samples);
-    let (goals, offers) = offers(&editor, mutants, &samples, first_filler);
+    let mutants: Vec<Mutant> =
+        rulebench_generators::mutants(&language).into_iter().filter(in_scope).collect();
+    let mut samples = added(&generator, options)?;
+    let (examples, first_filler) = add_candidates(&generator, &mutants, options, &mut samples);
+    let (goals, offers) = offers(&generator, mutants, &samples, first_filler);
     let selection = select(&goals, &offers, options, examples);
 
     let mut tested = tested_rules(&goals, &selection, &offers, &samples);
     tested.sort_by_key(|case| {
         (case.is_syntax, case.rules.first().copied(), offers[case.sample].tokens, case.sample)
     });
-    let graded: Vec<usize> = tested
+    let graded: Vec<RuleId> = tested
         .iter()
         .filter(|case| !case.is_syntax)
         .flat_map(|case| case.rules.clone())
@@ -121,10 +122,12 @@ pub fn build(language: Language, options: &BuildOptions) -> Result<Built, Corpus
         .filter(|&&goal| goal < goals.mutants.len())
         .collect::<HashSet<_>>()
         .len();
-    let is_missed = |&rule: &usize| {
-        options.scope.tests(&language, rule) && !selection.met.contains(goals.mutants.len() + rule)
+    let is_missed = |&rule: &RuleId| {
+        options.scope.tests(&language, rule)
+            && !selection.met.contains(goals.mutants.len() + rule.index())
     };
     let missed_rules = (0..goals.rules)
+        .map(RuleId::at)
         .filter(is_missed)
         .map(|rule| language.rules()[rule].name.clone())
         .collect();
@@ -134,17 +137,17 @@ pub fn build(language: Language, options: &BuildOptions) -> Result<Built, Corpus
 }
 
 fn offers(
-    editor: &Editor<'_>,
+    generator: &Generator<'_>,
     mutants: Vec<Mutant>,
     samples: &[Sample],
     first_filler: usize,
 ) -> (Goals, Vec<Offer>) {
-    let (language, constructs) = (editor.language(), editor.constructs());
+    let (language, constructs) = (generator.language(), generator.constructs());
     let examine = |runner: &mut Runner<'_>, (index, sample): (usize, &Sample)| {
         // The search for killers has seen the fillers, so they are not tried on every mutant again.
         let mut contexts = contexts(runner, constructs, sample);
         let mut required: Vec<usize> =
-            sample.run.rules.iter().map(|it| mutants.len() + it).collect();
+            sample.run.rules.iter().map(|it| mutants.len() + it.index()).collect();
         for (place, mutant) in mutants.iter().enumerate().filter(|_| index < first_filler) {
             let kill = Kill::of(runner, mutant, sample);
             required.extend(kill.map(|_| place));
@@ -216,7 +219,7 @@ fn select(
 
 struct Tested {
     sample: usize,
-    rules: Vec<usize>,
+    rules: Vec<RuleId>,
     is_syntax: bool,
 }
 
@@ -229,16 +232,16 @@ fn tested_rules(
 ) -> Vec<Tested> {
     let rules_of = |goal: usize| match goals.mutants.get(goal) {
         Some(mutant) => mutant.rules.clone(),
-        None if goals.is_required(goal) => vec![goal - goals.mutants.len()],
+        None if goals.is_required(goal) => vec![RuleId::at(goal - goals.mutants.len())],
         None => goals.context(goal).and_then(Context::rule).into_iter().collect(),
     };
-    let users = |rule: usize| {
+    let users = |rule: RuleId| {
         selection.taken.iter().filter(|taken| samples[taken.offer].run.rules.contains(rule)).count()
     };
-    let users: Vec<usize> = (0..goals.rules).map(users).collect();
+    let users: Vec<usize> = (0..goals.rules).map(RuleId::at).map(users).collect();
     let describe = |taken: &Taken| {
         let run = &samples[taken.offer].run;
-        let mut counts: BTreeMap<usize, usize> = BTreeMap::new();
+        let mut counts: BTreeMap<RuleId, usize> = BTreeMap::new();
         taken
             .goals
             .iter()
@@ -247,7 +250,7 @@ fn tested_rules(
             .for_each(|rule| *counts.entry(rule).or_default() += 1);
         let killed = || taken.goals.iter().filter_map(|&goal| goals.mutants.get(goal));
         let is_for_text = killed().next().is_some() && killed().all(|mutant| mutant.is_syntactic);
-        let mut rules: Vec<usize> = if counts.is_empty() {
+        let mut rules: Vec<RuleId> = if counts.is_empty() {
             run.rules.iter().collect()
         } else {
             counts.keys().copied().collect()
@@ -262,7 +265,7 @@ fn tested_rules(
         }
     };
     let mut cases: Vec<Tested> = selection.taken.iter().map(describe).collect();
-    for rule in 0..goals.rules {
+    for rule in (0..goals.rules).map(RuleId::at) {
         let own = cases.iter().filter(|case| !case.is_syntax && case.rules.contains(&rule)).count();
         let mut others: Vec<&mut Tested> = cases
             .iter_mut()

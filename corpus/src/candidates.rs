@@ -3,8 +3,8 @@
 use std::collections::HashSet;
 
 use rayon::prelude::*;
-use rulebench_generators::{Editor, Effort, Kill, Random, Sample, Sampler, hunt};
-use rulebench_semantics::{Limits, Mutant, Runner, Status};
+use rulebench_generators::{Effort, Generator, Kill, Mutant, Random, Sample, Sampler, hunt};
+use rulebench_semantics::{Limits, Runner, Status};
 
 use crate::format::CorpusError;
 use crate::options::BuildOptions;
@@ -18,7 +18,7 @@ const VARIANTS: usize = 12_000;
 
 /// The user's own cases, if each is a fair test.
 pub(crate) fn added(
-    editor: &Editor<'_>,
+    generator: &Generator<'_>,
     options: &BuildOptions,
 ) -> Result<Vec<Sample>, CorpusError> {
     if options.added.len() > options.most_cases {
@@ -28,7 +28,7 @@ pub(crate) fn added(
             options.most_cases
         )));
     }
-    let mut sampler = editor.sampler();
+    let mut sampler = generator.sampler();
     let judged = options.added.iter().map(|case| {
         let sample = sampler.judge(case.program.clone(), Limits::with_steps(10_000_000));
         let outcome = &sample.run.outcome;
@@ -54,26 +54,30 @@ pub(crate) fn added(
 
 /// Gives the places among the samples of the fixed examples, and of the first that only fills room.
 pub(crate) fn add_candidates(
-    editor: &Editor<'_>,
+    generator: &Generator<'_>,
     mutants: &[Mutant],
     options: &BuildOptions,
     samples: &mut Vec<Sample>,
 ) -> (std::ops::Range<usize>, usize) {
-    let (language, mut sampler) = (editor.language(), editor.sampler());
-    let pool = editor.generate(options.seed, BuildOptions::POOL * options.effort);
-    let killers = killers(editor, mutants, &pool, options);
+    let (language, mut sampler) = (generator.language(), generator.sampler());
+    let pool = rulebench_generators::generate(
+        generator,
+        options.seed,
+        BuildOptions::POOL * options.effort,
+    );
+    let killers = killers(generator, mutants, &pool, options);
 
     let mut texts: HashSet<String> = samples.iter().map(|sample| sample.text.clone()).collect();
     let mut add = |samples: &mut Vec<Sample>, more: Vec<Sample>| {
         samples.extend(more.into_iter().filter(|sample| {
             sample.is_closed()
                 && sample.run.is_defined()
-                && editor.scope().holds(&sample.run)
+                && generator.scope().holds(&sample.run)
                 && texts.insert(sample.text.clone())
         }));
     };
     let first_example = samples.len();
-    let fixed = editor.fixed_programs();
+    let fixed = rulebench_generators::fixed_programs(generator);
     let examples =
         fixed.iter().chain(language.open_points().iter().flat_map(|point| &point.examples));
     add(samples, examples.map(|text| sampler.judge(text.clone(), Limits::small(10_000))).collect());
@@ -81,16 +85,22 @@ pub(crate) fn add_candidates(
     add(samples, killers);
     let mut random = Random::new(options.seed, "probes");
     let programs = samples[first_killer..].iter().filter_map(|killer| killer.run.program.as_ref());
-    let probed =
-        programs.flat_map(|program| (0..editor.probe_count()).map(move |probe| (program, probe)));
+    let probed = programs.flat_map(|program| {
+        (0..generator.language().hints().probes.len()).map(move |probe| (program, probe))
+    });
     let probed = probed
         .filter_map(|(program, probe)| {
-            sampler.admit_tree(&editor.probed(program, probe, &mut random)?)
+            sampler.admit_tree(&rulebench_generators::probed(
+                generator,
+                program,
+                probe,
+                &mut random,
+            )?)
         })
         .collect();
     add(samples, probed);
     let first_filler = samples.len();
-    let variants = variants(editor, &samples[first_killer..], options.seed);
+    let variants = variants(generator, &samples[first_killer..], options.seed);
     let is_readable = |sample: &Sample| {
         let is_plain = sample
             .run
@@ -111,15 +121,15 @@ pub(crate) fn add_candidates(
 
 /// A short program against each mutant, and where that makes it fail, another on which it does not.
 fn killers(
-    editor: &Editor<'_>,
+    generator: &Generator<'_>,
     mutants: &[Mutant],
     pool: &[Sample],
     options: &BuildOptions,
 ) -> Vec<Sample> {
     let bred = BuildOptions::BRED * options.effort;
     let effort = Effort::new(pool.len(), bred);
-    let found = hunt(editor, &mutants.iter().collect::<Vec<_>>(), pool, options.seed, effort);
-    let mut runner = Runner::new(editor.language());
+    let found = hunt(generator, &mutants.iter().collect::<Vec<_>>(), pool, options.seed, effort);
+    let mut runner = Runner::new(generator.language());
     let mut may_be_quiet = |mutant: &Mutant, killer: &Sample| {
         mutant.confuses_values() && Kill::of(&mut runner, mutant, killer) < Some(Kill::Quiet)
     };
@@ -128,19 +138,19 @@ fn killers(
         .map(|(mutant, _)| mutant)
         .collect();
     let effort = Effort { scanned: pool.len() / 4, bred: bred / 4, kill: Kill::Quiet, ..effort };
-    found.into_iter().chain(hunt(editor, &loud, pool, options.seed, effort)).flatten().collect()
+    found.into_iter().chain(hunt(generator, &loud, pool, options.seed, effort)).flatten().collect()
 }
 
-fn variants(editor: &Editor<'_>, samples: &[Sample], seed: u64) -> Vec<Sample> {
+fn variants(generator: &Generator<'_>, samples: &[Sample], seed: u64) -> Vec<Sample> {
     let parents: Vec<_> = samples.iter().flat_map(|it| it.run.program.clone()).collect();
     let vary = |sampler: &mut Sampler<'_>, index: usize| {
         let random = &mut Random::new(seed, ("variant", index));
         let (mut child, donor) = (random.pick(&parents)?.clone(), random.pick(&parents));
         for _ in 0..=random.below(3) {
-            child = editor.bred(&child, donor, random)?;
+            child = rulebench_generators::bred(generator, &child, donor, random)?;
         }
         sampler.admit_tree(&child)
     };
-    let variants = (0..VARIANTS).into_par_iter().map_init(|| editor.sampler(), vary);
+    let variants = (0..VARIANTS).into_par_iter().map_init(|| generator.sampler(), vary);
     variants.flatten().collect()
 }

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use rulebench_generators::Sample;
-use rulebench_semantics::{Features, Head, Limits, Runner, Tree};
+use rulebench_generators::{Features, Sample};
+use rulebench_semantics::{Head, Limits, RuleId, Runner, Tree};
 
 use crate::observed::{Pattern, patterns};
 
@@ -11,11 +11,11 @@ use crate::observed::{Pattern, patterns};
 pub(crate) enum Context {
     /// The rule is used with so many elements in a component: the depth of the stack, output
     /// before it, code after it, frames around it.
-    Depth { rule: usize, component: usize, elements: u16 },
+    Depth { rule: RuleId, component: usize, elements: u16 },
     /// The rule is used, and its construct is written inside this other one.
-    Inside { rule: usize, outer: Head },
+    Inside { rule: RuleId, outer: Head },
     /// The rule is used on a value of this kind, which is so far from the top of the stack.
-    Operand { rule: usize, place: usize, kind: u16 },
+    Operand { rule: RuleId, place: usize, kind: u16 },
     /// The mutant of this place gives a wrong result, and no error.
     Quiet { mutant: usize },
     /// The program is written in this way, and its outcome depends on that.
@@ -32,7 +32,7 @@ pub(crate) fn contexts(
 ) -> BTreeSet<Context> {
     let Some(program) = &sample.run.program else { return BTreeSet::new() };
     let mut features = Features::default();
-    runner.explore(program, Limits::near(sample.run.steps), &mut features);
+    features.explore(runner, program, Limits::near(sample.run.steps));
     let mut found: BTreeSet<Context> =
         features.seen.iter().map(|&feature| Context::Fine(feature)).collect();
     found.extend(patterns(runner, program, &sample.run).into_iter().map(Context::Written));
@@ -60,7 +60,7 @@ pub(crate) fn contexts(
 }
 
 impl Context {
-    pub fn rule(self) -> Option<usize> {
+    pub fn rule(self) -> Option<RuleId> {
         match self {
             Context::Depth { rule, .. }
             | Context::Inside { rule, .. }

@@ -120,7 +120,7 @@ impl Corpus {
         let Manifest { weights, hidden, syntax, .. } = &self.manifest;
         for (name, weight) in weights {
             if name != SYNTAX {
-                self.language.rule_named(name)?;
+                self.language.rule_named(name).map_err(|unknown| unknown.to_string())?;
             }
             if !weight.is_finite() || *weight < 0.0 {
                 return Err(format!("the weight of `{name}` must be a number of at least 0"));

@@ -3,7 +3,8 @@
 //! A fault in reading or translating a phrase shows only if the phrase matters. It matters if a
 //! small change to it changes the outcome.
 
-use rulebench_semantics::{Features, Head, Limits, Outcome, Run, Runner, Tree};
+use rulebench_generators::Features;
+use rulebench_semantics::{Head, Limits, Outcome, Run, Runner, Tree};
 
 /// A program is run once for each phrase, which a user's own long case would make too slow.
 const MOST_PHRASES: usize = 400;
@@ -59,7 +60,10 @@ fn class(tree: &Tree) -> (Head, u8) {
 impl<'a> Survey<'a, '_> {
     fn changes_with(&mut self, replacement: Tree) -> bool {
         let changed = self.program.replace(&self.path, replacement);
-        !self.runner.outcome(&changed, self.limits).looks_like(self.outcome)
+        !self
+            .runner
+            .outcome_under(self.runner.language().reference(), &changed, self.limits)
+            .looks_like(self.outcome)
     }
 
     fn broad(&mut self, pattern: impl std::hash::Hash) {

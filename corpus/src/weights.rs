@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rulebench_semantics::{Language, suggestion};
+use rulebench_semantics::{Language, RuleId, suggestion};
 
 /// The name under which reading programs is graded, beside the rules.
 pub const SYNTAX: &str = "syntax";
@@ -11,7 +11,7 @@ pub const SYNTAX: &str = "syntax";
 /// evenly by its rules, and a rule's own weight wins over its group's.
 pub(crate) fn weights(
     language: &Language,
-    graded: &[usize],
+    graded: &[RuleId],
     has_syntax: bool,
     given: &[(String, f64)],
 ) -> Result<BTreeMap<String, f64>, String> {

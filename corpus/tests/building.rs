@@ -56,7 +56,9 @@ fn a_seed_gives_the_same_bytes_on_any_number_of_threads() {
 #[test]
 fn options_select_bound_add_weigh_and_hide_and_all_is_stored() {
     let mut options = BuildOptions::default();
-    options.scope = Scope::default().only_rules(&stack(), &["Arithmetic".to_owned()]).unwrap();
+    let kept =
+        rulebench_generators::with_prerequisites(&stack(), &["Arithmetic".to_owned()]).unwrap();
+    options.scope = Scope::default().keeping(&stack(), |rule| kept.contains(rule));
     (options.most_cases, options.hidden_percent) = (40, 50);
     options.added = vec![own_case("6 7 * .", &["42"])];
     options.weights = vec![("arithmetic".to_owned(), 26.0), ("div".to_owned(), 5.0)];

@@ -1,33 +1,28 @@
 //! Programs from a language's grammar: generated, shrunk, and measured against rules and mutants.
 //!
-//! This crate is a part of `rulebench`, whose own library is the supported API.
+//! This crate is a part of `rulebench`, whose own library is the supported API. Each module depends
+//! only on those before it here: `produce`, `mutants`, `shrink`, `search`, `measure`.
 
-mod breed;
-mod coverage;
-mod edit;
-mod expand;
-mod hunt;
-mod layout;
-mod leap;
-mod leaves;
-mod lint;
-mod random;
-mod recipes;
-mod sample;
-mod scope;
+mod measure;
+mod mutants;
+mod produce;
+mod search;
 mod shrink;
-mod source;
-mod stream;
-mod table;
 
-pub use coverage::{
+pub use measure::coverage::{
     Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
 };
-pub use edit::Editor;
-pub use hunt::{Effort, Kill, hunt, kills};
-pub use lint::{LintFinding, lint};
-pub use random::Random;
-pub use sample::{Sample, Sampler};
-pub use scope::Scope;
+pub use measure::lint::{LintFinding, lint};
+pub use mutants::{Kill, Mutant, kills, mutants, readings};
+pub use produce::bold_edit::bred;
+pub use produce::edit::probed;
+pub use produce::features::Features;
+pub use produce::generator::Generator;
+pub use produce::random::Random;
+pub use produce::sample::{Sample, Sampler};
+pub use produce::scope::{PartError, Scope};
+pub use produce::stream::{Unreachable, aim_at, batches, fixed_programs, generate};
+pub use search::effort::Effort;
+pub use search::hunt::hunt;
+pub use search::prerequisites::with_prerequisites;
 pub use shrink::shrink;
-pub use stream::{Unreachable, aim_at, generate};

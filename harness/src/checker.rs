@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use rulebench_generators::{Editor, Sample};
-use rulebench_semantics::BitSet;
+use rulebench_generators::{Generator, Sample};
+use rulebench_semantics::RuleSet;
 
 use crate::check::examinee::Examinee;
 use crate::check::pacing::Patience;
@@ -40,7 +40,7 @@ impl Default for Settings {
 /// Checks implementations against one suite. Threads may share one.
 pub struct Checker<'a> {
     /// The language, and the part of it that is under test.
-    pub editor: &'a Editor<'a>,
+    pub generator: &'a Generator<'a>,
     /// The cases.
     pub suite: &'a Suite,
     /// How to treat the implementations.
@@ -54,7 +54,7 @@ impl Checker<'_> {
         implementation: &mut dyn Implementation,
         progress: &mut dyn FnMut(Progress),
     ) -> Report {
-        let language = self.editor.language();
+        let language = self.generator.language();
         let Settings { is_compiler, compares_steps, timeout, most_examined } = self.settings;
         let mut examinee =
             Examinee::new(language, implementation, is_compiler, Patience::for_checking(timeout))
@@ -66,7 +66,7 @@ impl Checker<'_> {
             |(sample, seen): (_, Option<_>)| Some(Trial { sample, seen: seen?, is_case: true });
         let trials: Vec<Trial<'_>> = samples.into_iter().zip(results).filter_map(trial).collect();
         let diagnosis =
-            diagnose(self.editor, self.suite, &mut examinee, &trials, most_examined, progress);
+            diagnose(self.generator, self.suite, &mut examinee, &trials, most_examined, progress);
         let mut notes = self.suite.notes.clone();
         if trials.len() < self.suite.samples.len() {
             let left = self.suite.samples.len() - trials.len();
@@ -75,7 +75,7 @@ impl Checker<'_> {
             ));
         }
         notes.extend(diagnosis.notes);
-        let mut used = BitSet::default();
+        let mut used = RuleSet::default();
         trials.iter().for_each(|trial| _ = used.absorb(&trial.sample.run.rules));
         Report {
             language: language.name().to_owned(),

@@ -1,47 +1,26 @@
-//! Languages as data: the file format, the parser and printer, the machine, and mutants.
+//! Languages as data: the file format, the parser and printer, and two readings of the rules.
 //!
-//! This crate is a part of `rulebench`, whose own library is the supported API.
+//! This crate is a part of `rulebench`, whose own library is the supported API. Each module depends
+//! only on those before it here: `core`, `syntax`, `machine`, `language`, `typeset`, `run`, `load`.
 
-mod bits;
-mod builtin;
-mod core;
-mod course;
-mod definition;
-mod diagnostic;
-mod features;
-mod file;
-pub mod grammar;
-pub mod hints;
-pub mod input;
+pub mod core;
 mod language;
-pub mod limits;
-mod lint;
-mod machine;
-mod mutants;
-mod notation;
-mod open;
-mod outcome;
-mod runner;
-mod signature;
-mod trace;
-mod tree;
+mod load;
+pub mod machine;
+mod run;
+pub mod syntax;
 pub mod typeset;
 
-pub use bits::BitSet;
-pub use builtin::builtin_languages;
-pub use course::Course;
-pub use diagnostic::{Diagnostic, Place, suggestion};
-pub use features::Features;
-pub use file::Bundle;
-pub use file::schema::{Integers, TokenValue};
-pub use language::{Erratum, Language, LoadError, Rule, SubmissionFormat};
-pub use limits::Limits;
-pub use machine::{Audit, ELISION, Overlap};
-pub use mutants::Mutant;
-pub use notation::form::Gap;
-pub use open::{OpenPoint, Reading};
-pub use outcome::{Case, Outcome, Status, Step};
-pub use runner::{CompileError, Run, Runner};
-pub use signature::Head;
-pub use trace::Traced;
-pub use tree::Tree;
+pub use self::core::diagnostic::{Diagnostic, Place, UnknownName, suggestion};
+pub use self::core::limits::{self, Limits};
+pub use self::core::{
+    BitSet, Case, Gap, Head, HeadSet, Integers, Outcome, RuleId, RuleSet, Status, Step, Tree,
+};
+pub use self::language::{
+    Bundle, CompiledRules, Configuration, Erratum, Language, Mistake, OpenPoint, Reading, Rule,
+    SubmissionFormat, hints,
+};
+pub use self::load::{LoadError, builtin_languages, input};
+pub use self::machine::{Audit, ELISION, Overlap};
+pub use self::run::{CompileError, Run, Runner, Traced};
+pub use self::syntax::TokenValue;

@@ -2,7 +2,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Error, Result, bail};
-use rulebench_generators::Editor;
+use rulebench_generators::Generator;
 use rulebench_harness::{
     Adapter, Builtin, Checker, Containment, Implementation, JsonlCommand, Progress, Settings,
     ShellCommand, Submission, Suite, Verdict, missing_protection,
@@ -92,7 +92,7 @@ impl Arguments {
         if self.compiler && language.target().is_none() {
             bail!("{} has no target language, so --compiler does not apply", language.name());
         }
-        let editor = Editor::within(&language, self.scope.scope(&language)?);
+        let generator = Generator::within(&language, self.scope.scope(&language)?);
         let mut cases = Vec::new();
         for path in &self.cases {
             cases.extend(if path.is_dir() {
@@ -105,11 +105,11 @@ impl Arguments {
         let (prepared, suite) = std::thread::scope(|threads| {
             let suite = threads.spawn(|| match self.cases.is_empty() {
                 true => Suite::generated(
-                    &editor,
+                    &generator,
                     self.seed.seed,
                     self.count.map_or(language.hints().cases, |count| count as usize),
                 ),
-                false => Suite::of_cases(&editor, &cases, self.seed.seed),
+                false => Suite::of_cases(&generator, &cases, self.seed.seed),
             });
             (
                 self.prepare(&language),
@@ -134,7 +134,7 @@ impl Arguments {
         (settings.is_compiler, settings.compares_steps, settings.timeout) =
             (is_compiler, !self.no_steps, self.timeout);
         let bar = console::progress_bar(suite.samples().len());
-        let report = Checker { editor: &editor, suite: &suite, settings }.check(
+        let report = Checker { generator: &generator, suite: &suite, settings }.check(
             &mut *implementation,
             &mut |progress| match progress {
                 Progress::Ran(cases) => bar.set_position(cases as u64),

@@ -1,5 +1,5 @@
 use anyhow::{Error, Result};
-use rulebench_generators::{Editor, Sample, aim_at};
+use rulebench_generators::{Generator, Sample, aim_at};
 
 use crate::console::{self, Reply};
 use crate::options::{LanguageArgument, ScopeOptions, Seed};
@@ -27,7 +27,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Reply> {
         let language = self.language.load()?;
-        let editor = Editor::within(&language, self.scope.scope(&language)?);
+        let generator = Generator::within(&language, self.scope.scope(&language)?);
         // A case's number is known only in order, so the rest of its line is made first, on any thread.
         let unnumbered =
             |sample: Sample| console::json_line(&sample.to_case(&language, String::new()));
@@ -44,7 +44,7 @@ impl Arguments {
         };
         if let Some(name) = &self.rule {
             match aim_at(
-                &editor,
+                &generator,
                 language.rule_named(name).map_err(Error::msg)?,
                 self.seed.seed,
                 self.count,
@@ -59,7 +59,9 @@ impl Arguments {
                 }
             }
         } else {
-            for batch in editor.batches(self.seed.seed, self.count, unnumbered) {
+            for batch in
+                rulebench_generators::batches(&generator, self.seed.seed, self.count, unnumbered)
+            {
                 if !print(batch)? {
                     return Ok(Reply::Yes);
                 }

@@ -1,6 +1,6 @@
 use anyhow::Result;
+use rulebench_generators::Mutant;
 use rulebench_reports::terminal::visible;
-use rulebench_semantics::Mutant;
 use serde_json::json;
 
 use crate::console::{self, Reply};
@@ -20,7 +20,7 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Reply> {
         let language = self.language.load()?;
-        let mutants = language.mutants();
+        let mutants = rulebench_generators::mutants(&language);
         let entry = |mutant: &Mutant| {
             let kind = if mutant.is_syntactic { "syntax" } else { "semantics" };
             json!({"name": mutant.name, "kind": kind, "rules": mutant.subjects, "description": mutant.description})

@@ -40,8 +40,11 @@ const LONGEST_LINE: u64 = 4 * PROGRAM_BYTES as u64;
 impl Arguments {
     pub fn run(self) -> Result<Reply> {
         let language = self.language.load()?;
-        let mutant =
-            self.mutant.map(|name| language.mutant(&name)).transpose().map_err(Error::msg)?;
+        let mutant = self
+            .mutant
+            .map(|name| rulebench_generators::Mutant::named(&language, &name))
+            .transpose()
+            .map_err(Error::msg)?;
         let mut reference = Reference::new(&language, mutant, Limits::with_steps(self.max_steps));
         let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
         while input.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut line)? > 0 {

@@ -52,7 +52,7 @@ impl Arguments {
         // Steps are printed as they come, so the JSON is written around them by hand.
         let (mut pending, mut comma) = (if self.json { "{\"steps\":[" } else { "" }.to_owned(), "");
         let mut is_read = Ok(prints_steps);
-        let run = Runner::new(&language).trace(None, &text, limits, |traced: Traced| {
+        let run = Runner::new(&language).trace(&text, limits, |traced: Traced| {
             let has_room =
                 self.html.is_some() && kept.len() <= MOST_ON_A_PAGE && kept_bytes < MOST_PAGE_BYTES;
             if has_room {

@@ -31,7 +31,10 @@ fn reference() -> Reference<'static> {
 }
 
 fn mutant(name: &str) -> Reference<'static> {
-    Reference::black_box(&STACK.language, STACK.language.mutant(name).unwrap())
+    Reference::black_box(
+        &STACK.language,
+        rulebench_generators::Mutant::named(&STACK.language, name).unwrap(),
+    )
 }
 
 fn printing(status: Status, lines: &[&str]) -> Answer {
@@ -49,7 +52,7 @@ fn a_right_one_gets_everything() {
 #[test]
 fn one_wrong_rule_costs_at_most_15_and_never_nothing() {
     let (language, mut scores, mut named) = (&STACK.language, Vec::new(), 0);
-    for mutant in language.mutants() {
+    for mutant in rulebench_generators::mutants(language) {
         let [rule] = mutant.rules[..] else { continue };
         let (rule, name) = (&language.rules()[rule].name, mutant.name.clone());
         if rule == "push" || rule == "trace" {
@@ -156,7 +159,7 @@ fn feedback_never_shows_a_hidden_case() {
     let hidden = STACK.cases.iter().filter(|case| STACK.is_hidden(case));
     let hidden: Vec<&str> = hidden.map(|case| case.program.as_str()).collect();
     let (mut explained, mut tried) = (0, 0);
-    for mutant in STACK.language.mutants().into_iter().step_by(12) {
+    for mutant in rulebench_generators::mutants(&STACK.language).into_iter().step_by(12) {
         let (mut faulty, mut has_seen) = (Reference::black_box(&STACK.language, mutant), false);
         // It tells, in every later answer, that it has seen a hidden program.
         let mut telltale = Function(|request: Request<'_>| {

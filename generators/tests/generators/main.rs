@@ -3,6 +3,7 @@
 mod lint;
 mod measure;
 mod mutants;
+mod robustness;
 mod stream;
 
 use rulebench_semantics::{Language, builtin_languages};

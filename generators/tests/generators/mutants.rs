@@ -1,7 +1,7 @@
 //! Mutants, and the search for programs that kill them.
 
-use rulebench_generators::{Editor, Effort, Kill, generate, hunt, kills};
-use rulebench_semantics::{Language, Limits, Mutant, Runner};
+use rulebench_generators::{Effort, Generator, Kill, Mutant, generate, hunt, kills, mutants};
+use rulebench_semantics::{Language, Limits, Runner};
 
 use crate::built_in;
 
@@ -9,12 +9,13 @@ use crate::built_in;
 #[test]
 fn shortcuts_give_what_a_whole_run_gives() {
     for language in built_in() {
-        let (samples, mut runner) = (generate(&language, 5, 40), Runner::new(&language));
-        for mutant in language.mutants().iter().step_by(5) {
+        let (samples, mut runner) =
+            (generate(&Generator::new(&language), 5, 40), Runner::new(&language));
+        for mutant in rulebench_generators::mutants(&language).iter().step_by(5) {
             for sample in &samples {
                 let limits = Limits::near(sample.run.steps);
-                let whole = runner.run_mutant(mutant, &sample.text, None, limits);
-                let quick = sample.on_mutant(&mut runner, mutant);
+                let whole = mutant.run(&mut runner, &sample.text, None, limits);
+                let quick = mutant.outcome_on(&mut runner, sample);
                 let quick = quick.as_ref().unwrap_or(&sample.run.outcome);
                 assert!(whole.looks_like(quick), "{} on {:?}", mutant.name, sample.text);
             }
@@ -26,7 +27,7 @@ fn shortcuts_give_what_a_whole_run_gives() {
 #[test]
 fn an_open_form_is_no_operand_in_a_program_that_is_sent() {
     let language = Language::load("cs320-fun").unwrap();
-    let mut sampler = Editor::new(&language).sampler();
+    let mut sampler = Generator::new(&language).sampler();
     assert!(sampler.admit("let k = - fun k -> 1".to_owned()).is_none());
     assert!(sampler.admit("let k = 1 <= if true then 1 else 2".to_owned()).is_none());
     assert!(sampler.admit("let k = fun k -> if true then 1 else 2".to_owned()).is_some());
@@ -34,10 +35,10 @@ fn an_open_form_is_no_operand_in_a_program_that_is_sent() {
 
 /// A killer of the mutant, bred from a few programs none of which kills it.
 fn bred(language: &Language, mutant: &Mutant, effort: Effort<'_>) -> Option<String> {
-    let (editor, mut runner) = (Editor::new(language), Runner::new(language));
-    let mut pool = editor.generate(3, 600);
+    let (generator, mut runner) = (Generator::new(language), Runner::new(language));
+    let mut pool = rulebench_generators::generate(&generator, 3, 600);
     pool.retain(|sample| Kill::of(&mut runner, mutant, sample) < Some(effort.kill));
-    let killer = hunt(&editor, &[mutant], &pool, 3, effort).remove(0)?;
+    let killer = hunt(&generator, &[mutant], &pool, 3, effort).remove(0)?;
     assert!(Kill::of(&mut runner, mutant, &killer) >= Some(effort.kill), "{}", killer.text);
     assert!(effort.avoiding.is_none_or(|avoided| !kills(&mut runner, avoided, &killer)));
     Some(killer.text)
@@ -54,7 +55,11 @@ fn narrow_faults_are_bred_against() {
         ("pfl-while", "and/short-circuits"),
     ] {
         let language = Language::load(language).unwrap();
-        let found = bred(&language, &language.mutant(mutant).unwrap(), Effort::new(100, 3_000));
+        let found = bred(
+            &language,
+            &rulebench_generators::Mutant::named(&language, mutant).unwrap(),
+            Effort::new(100, 3_000),
+        );
         assert!(found.is_some(), "{mutant}");
     }
 }
@@ -62,7 +67,7 @@ fn narrow_faults_are_bred_against() {
 #[test]
 fn a_kill_can_be_quiet_or_avoid_another_fault_and_an_equivalent_mutant_has_none() {
     let language = Language::load("cs320-stack").unwrap();
-    let named = |name| language.mutant(name).unwrap();
+    let named = |name| rulebench_generators::Mutant::named(&language, name).unwrap();
     let (effort, avoided) = (Effort::new(100, 500), named("trace/keeps-operands"));
     assert!(
         bred(&language, &named("sub/keeps-operands"), Effort { kill: Kill::Quiet, ..effort })
@@ -73,4 +78,17 @@ fn a_kill_can_be_quiet_or_avoid_another_fault_and_an_equivalent_mutant_has_none(
             .is_some()
     );
     assert_eq!(bred(&language, &named("add/swap-operands"), effort), None);
+}
+
+#[test]
+fn every_mutant_has_a_name_of_its_own() {
+    for name in rulebench_semantics::builtin_languages() {
+        let mutants = mutants(&Language::load(name).unwrap());
+        let names: std::collections::HashSet<_> =
+            mutants.iter().map(|mutant| &mutant.name).collect();
+        assert_eq!(names.len(), mutants.len());
+        assert!(mutants.iter().all(|mutant| !mutant.name.contains(['+', ' '])
+            && !mutant.subjects.is_empty()
+            && mutant.description.ends_with('.')));
+    }
 }

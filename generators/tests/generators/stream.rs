@@ -3,24 +3,23 @@
 use std::collections::HashSet;
 use std::ops::ControlFlow;
 
-use rulebench_generators::{Editor, Sample, Scope, aim_at, generate};
+use rulebench_generators::{Generator, Sample, Scope, aim_at, generate};
 use rulebench_semantics::{Language, Limits, Runner, Status};
 
 use crate::{built_in, edited, source};
 
 fn unused_rules(language: &Language, samples: &[Sample]) -> Vec<String> {
-    let is_unused = |&rule: &usize| !samples.iter().any(|sample| sample.run.rules.contains(rule));
-    (0..language.rules().len())
-        .filter(is_unused)
-        .map(|rule| language.rules()[rule].name.clone())
-        .collect()
+    let is_unused = |&rule: &rulebench_semantics::RuleId| {
+        !samples.iter().any(|sample| sample.run.rules.contains(rule))
+    };
+    language.rule_ids().filter(is_unused).map(|rule| language.rules()[rule].name.clone()).collect()
 }
 
 #[test]
 fn two_thousand_programs_cover_every_rule_and_are_distinct_deep_and_well_behaved() {
     for language in built_in() {
         let (name, grammar, samples) =
-            (language.name(), language.grammar(), generate(&language, 7, 2_000));
+            (language.name(), language.grammar(), generate(&Generator::new(&language), 7, 2_000));
         assert_eq!(unused_rules(&language, &samples), [""; 0], "{name}");
         assert!(
             samples.iter().map(|sample| &sample.text).collect::<HashSet<_>>().len() >= 1_900,
@@ -52,7 +51,11 @@ fn a_language_with_no_hints_still_reaches_every_rule() {
         let language =
             Language::from_text(&format!("{})", &text[..text.find("    generation:").unwrap()]))
                 .unwrap();
-        assert_eq!(unused_rules(&language, &generate(&language, 1, 2_000)), [""; 0], "{name}");
+        assert_eq!(
+            unused_rules(&language, &generate(&Generator::new(&language), 1, 2_000)),
+            [""; 0],
+            "{name}"
+        );
     }
 }
 
@@ -61,8 +64,9 @@ fn compiled_programs_give_what_their_sources_give() {
     for language in built_in().filter(|language| language.target().is_some()) {
         let (mut source, mut target) =
             (Runner::new(&language), Runner::new(language.target().unwrap()));
-        for sample in
-            generate(&language, 3, 3_000).iter().filter(|sample| sample.run.program.is_some())
+        for sample in generate(&Generator::new(&language), 3, 3_000)
+            .iter()
+            .filter(|sample| sample.run.program.is_some())
         {
             let run = target.run(&source.compile(&sample.text).unwrap(), Limits::default());
             assert!(run.outcome.looks_like(&sample.run.outcome), "{}", sample.text);
@@ -75,10 +79,10 @@ fn compiled_programs_give_what_their_sources_give() {
 fn resuming_takes_the_steps_that_the_rules_read_plainly_take() {
     for language in built_in() {
         let mut runner = Runner::new(&language);
-        for sample in generate(&language, 5, 250) {
+        for sample in generate(&Generator::new(&language), 5, 250) {
             let Some(program) = &sample.run.program else { continue };
             let mut taken = Vec::new();
-            runner.trace(None, &sample.text, Limits::default(), |traced| {
+            runner.trace(&sample.text, Limits::default(), |traced| {
                 taken.extend(traced.step.rule.map(|rule| language.rule_named(&rule).unwrap()));
                 ControlFlow::Continue(())
             });
@@ -93,7 +97,7 @@ fn a_seed_gives_one_stream_on_any_number_of_threads() {
     let language = Language::load("cs320-log").unwrap();
     let texts = |threads, seed| {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        pool.install(|| generate(&language, seed, 2_100))
+        pool.install(|| generate(&Generator::new(&language), seed, 2_100))
             .into_iter()
             .map(|sample| sample.text)
             .collect::<Vec<_>>()
@@ -106,17 +110,20 @@ fn a_seed_gives_one_stream_on_any_number_of_threads() {
 fn aiming_reaches_a_rule_or_says_that_it_cannot() {
     let language = Language::load("cs320-fun").unwrap();
     let rule = language.rule_named("orErr4").unwrap();
-    let samples = aim_at(&Editor::new(&language), rule, 1, 20).unwrap();
+    let samples = aim_at(&Generator::new(&language), rule, 1, 20).unwrap();
     assert!(samples.len() == 20 && samples.iter().all(|sample| sample.run.rules.contains(rule)));
     let never = edited("cs320-stack", "when: [\"y != 0\"]", "when: [\"y != y\"]");
-    assert!(aim_at(&Editor::new(&never), never.rule_named("div").unwrap(), 1, 1).is_err());
+    assert!(aim_at(&Generator::new(&never), never.rule_named("div").unwrap(), 1, 1).is_err());
 }
 
 #[test]
 fn a_part_holds_nothing_of_later_parts() {
     let language = Language::load("cs320-log").unwrap();
-    let samples = Editor::within(&language, Scope::default().up_to_part(&language, 1).unwrap())
-        .generate(1, 300);
+    let samples = rulebench_generators::generate(
+        &Generator::within(&language, Scope::default().up_to_part(&language, 1).unwrap()),
+        1,
+        300,
+    );
     assert_eq!(samples.len(), 300);
     for line in samples
         .iter()
@@ -137,8 +144,9 @@ fn a_part_holds_nothing_of_later_parts() {
 #[test]
 fn chosen_rules_bring_only_what_they_need() {
     let language = Language::load("cs320-stack").unwrap();
-    let scope = Scope::default().only_rules(&language, &["sub".to_owned()]).unwrap();
-    let samples = Editor::within(&language, scope).generate(1, 100);
+    let kept = rulebench_generators::with_prerequisites(&language, &["sub".to_owned()]).unwrap();
+    let scope = Scope::default().keeping(&language, |rule| kept.contains(rule));
+    let samples = rulebench_generators::generate(&Generator::within(&language, scope), 1, 100);
     assert_eq!(language.rules().len() - unused_rules(&language, &samples).len(), 3);
     assert!(samples.iter().all(|sample| sample.run.outcome.status != Status::Error));
 }

@@ -89,7 +89,7 @@ pub(crate) fn explain(
 ) -> (Vec<Finding>, bool) {
     let name = if checker.settings.is_compiler { "compiler" } else { "reference" };
     let Ok(Builtin { implementation: reference, .. }) =
-        Builtin::named(checker.editor.language(), name)
+        Builtin::named(checker.generator.language(), name)
     else {
         return (Vec::new(), true);
     };

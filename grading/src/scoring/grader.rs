@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::time::{Duration, Instant};
 
 use rulebench_corpus::{Corpus, CorpusError};
-use rulebench_generators::{Editor, Scope};
+use rulebench_generators::{Generator, Scope};
 use rulebench_harness::{Checker, Examinee, Implementation, Patience, Settings, Suite};
 use rulebench_semantics::{Case, Status};
 
@@ -47,7 +47,7 @@ const FEEDBACK_TIMEOUTS: u32 = 3;
 pub struct Grader<'a> {
     pub(crate) corpus: &'a Corpus,
     pub(crate) options: GradeOptions,
-    editor: Editor<'a>,
+    generator: Generator<'a>,
     all: Suite,
     public: Suite,
     /// Places in `all`, in the order in which they are run.
@@ -73,8 +73,9 @@ impl<'a> Grader<'a> {
         let (language, manifest) = (&corpus.language, &corpus.manifest);
         let scope = (manifest.settled.iter())
             .try_fold(Scope::default(), |scope, point| scope.settling(language, point));
-        let editor = Editor::within(language, scope.map_err(CorpusError::Invalid)?);
-        let suite = |cases: &[Case]| Suite::of_cases(&editor, cases, manifest.seed);
+        let generator =
+            Generator::within(language, scope.map_err(|it| CorpusError::Invalid(it.to_string()))?);
+        let suite = |cases: &[Case]| Suite::of_cases(&generator, cases, manifest.seed);
         let (mut cases, mut all) = (corpus.cases.clone(), suite(&corpus.cases));
         let closed = all.samples().iter().filter(|sample| sample.is_closed());
         let closed: std::collections::HashSet<&String> = closed.map(|it| &it.text).collect();
@@ -107,7 +108,7 @@ impl<'a> Grader<'a> {
         Ok(Grader {
             corpus,
             options,
-            editor,
+            generator,
             all,
             public,
             public_order,
@@ -140,7 +141,7 @@ impl<'a> Grader<'a> {
             let mut settings = Settings::default();
             (settings.is_compiler, settings.timeout) = (is_compiler, timeout);
             (settings.compares_steps, settings.most_examined) = (false, most_examined);
-            let checker = Checker { editor: &self.editor, suite: &self.public, settings };
+            let checker = Checker { generator: &self.generator, suite: &self.public, settings };
             let end = Instant::now() + (FEEDBACK_TIMEOUTS * timeout);
             let end = deadline.map_or(end, |deadline| deadline.min(end));
             (findings, has_more) = explain(&checker, recorder, &self.secrets, end);

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use rulebench_generators::Sample;
 use rulebench_harness::{Answer, Implementation, Request};
-use rulebench_semantics::{BitSet, Status};
+use rulebench_semantics::{RuleId, RuleSet, Status};
 
 /// One that has answered nothing is given up on after so many hangs.
 const MOST_SILENT_HANGS: usize = 4;
@@ -105,10 +105,10 @@ impl Implementation for Paced<'_> {
 /// The cases on which a submission has hung, and what follows for the others.
 #[derive(Default)]
 pub(crate) struct Hangs<'a> {
-    rules: Vec<&'a BitSet>,
+    rules: Vec<&'a RuleSet>,
     time_lost: Duration,
     has_answered: bool,
-    answered_rules: BitSet,
+    answered_rules: RuleSet,
 }
 
 impl<'a> Hangs<'a> {
@@ -123,7 +123,7 @@ impl<'a> Hangs<'a> {
     }
 
     pub(crate) fn rules_out(&self, sample: &Sample, timeout: Duration) -> bool {
-        let always_hangs = |rule: usize| {
+        let always_hangs = |rule: RuleId| {
             !self.answered_rules.contains(rule)
                 && self.rules.iter().filter(|it| it.contains(rule)).count() >= HANGS_BEFORE_AVOIDING
         };

@@ -3,10 +3,9 @@
 use std::collections::HashSet;
 
 use rayon::prelude::*;
-use rulebench_corpus::Corpus;
-use rulebench_corpus::SYNTAX;
-use rulebench_generators::{Sample, kills};
-use rulebench_semantics::{Case, Language, Mutant, Outcome, Runner, Status};
+use rulebench_corpus::{Corpus, SYNTAX};
+use rulebench_generators::{Mutant, Sample, kills};
+use rulebench_semantics::{Case, Language, Outcome, RuleId, Runner, Status};
 
 use crate::scoring::grade::Credit;
 
@@ -51,7 +50,7 @@ impl Rubric {
             manifest.syntax.contains(&cases[case].id) || samples[case].run.rules.is_empty()
         };
         let mut symptoms = symptoms(language, samples);
-        let rules = language.rules().iter().enumerate().filter_map(|(index, rule)| {
+        let rules = RuleId::enumerate(language.rules()).filter_map(|(index, rule)| {
             let uses = |case: usize| samples[case].run.rules.contains(index);
             let is_meant = |case: usize| {
                 cases[case].rules.is_empty() || cases[case].rules.contains(&rule.name)
@@ -150,7 +149,7 @@ impl Rubric {
 
 /// For each rule, the cases that each of its own mutants fails.
 fn symptoms(language: &Language, samples: &[Sample]) -> Vec<Vec<Vec<usize>>> {
-    let mut mutants = language.mutants();
+    let mut mutants = rulebench_generators::mutants(language);
     mutants.retain(|mutant| mutant.rules.len() == 1);
     let failed_by = |runner: &mut Runner<'_>, mutant: &Mutant| {
         (0..samples.len()).filter(|&case| kills(runner, mutant, &samples[case])).collect()

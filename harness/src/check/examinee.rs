@@ -2,8 +2,8 @@
 
 use std::time::{Duration, Instant};
 
-use rulebench_generators::Sample;
-use rulebench_semantics::{Language, Limits, Mutant, Outcome, Runner, Status, Step};
+use rulebench_generators::{Mutant, Sample};
+use rulebench_semantics::{Language, Limits, Outcome, RuleId, Runner, Status, Step};
 
 use crate::check::agreement::Agreement;
 use crate::check::pacing::Patience;
@@ -23,7 +23,7 @@ pub struct Observation {
     pub(crate) has_right_outcome: bool,
     pub(crate) steps: Option<Vec<Step>>,
     /// The index of its first wrong step, and the reference's rule there.
-    pub(crate) wrong_step: Option<(usize, Option<usize>)>,
+    pub(crate) wrong_step: Option<(usize, Option<RuleId>)>,
 }
 
 /// An implementation, with all that is needed to judge it.
@@ -59,7 +59,7 @@ impl<'a> Examinee<'a> {
         patience: Patience,
     ) -> Self {
         let target = language.target().filter(|_| is_compiler);
-        let mut target_readings = target.map(Language::readings).unwrap_or_default();
+        let mut target_readings = target.map(rulebench_generators::readings).unwrap_or_default();
         if target_readings.len() > 1 {
             target_readings.push(Mutant::combine(&target_readings));
         }
@@ -178,8 +178,8 @@ impl<'a> Examinee<'a> {
             error.diagnostic(target.language().grammar(), "target program", &compiled).to_string()
         });
         let (agreement, expected) = (self.agreement, &sample.run.outcome);
-        let is_right_under = |reading| {
-            let outcome = target.run_mutant(reading, &compiled, run.program.as_ref(), limits);
+        let is_right_under = |reading: &Mutant| {
+            let outcome = reading.run(target, &compiled, run.program.as_ref(), limits);
             agreement.agrees(expected, &agreement.normalized(expected, outcome))
         };
         let is_open = !run.outcome.open.is_empty() && run.program.is_some();

@@ -8,7 +8,7 @@
 use std::time::{Duration, Instant};
 
 use rulebench_generators::Sample;
-use rulebench_semantics::{BitSet, Status};
+use rulebench_semantics::{RuleSet, Status};
 
 use crate::check::examinee::{Examinee, Observation};
 use crate::check::suspicion::suspicion;
@@ -56,7 +56,7 @@ impl Examinee<'_> {
         let is_late = || deadline.is_some_and(|deadline| Instant::now() > deadline);
         let (patience, kept_state) = (self.patience, self.keeps_state());
         let mut results: Vec<Option<Observation>> = vec![None; samples.len()];
-        let (mut put_off, mut in_vain, mut avoided) = (Vec::new(), Vec::new(), BitSet::default());
+        let (mut put_off, mut in_vain, mut avoided) = (Vec::new(), Vec::new(), RuleSet::default());
         let (mut retries, mut hangs) = (0, 0);
         let mut as_if_alone = |this: &mut Self, sample: &Sample, seen: Observation| {
             let is_doubted = !seen.is_right && seen.outcome.status != Status::Timeout;
@@ -99,7 +99,7 @@ impl Examinee<'_> {
     }
 }
 
-fn likeliest_to_hang(unanswered: &[&Sample], answered: &[&Sample]) -> BitSet {
+fn likeliest_to_hang(unanswered: &[&Sample], answered: &[&Sample]) -> RuleSet {
     let score = |rule| {
         let uses = |all: &[&Sample]| all.iter().filter(|it| it.run.rules.contains(rule)).count();
         suspicion(uses(unanswered), uses(answered))

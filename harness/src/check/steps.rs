@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use rulebench_generators::Sample;
-use rulebench_semantics::{ELISION, Language, Limits, Mutant, Runner, Step, Traced};
+use rulebench_generators::{Mutant, Sample};
+use rulebench_semantics::{ELISION, Language, Limits, RuleId, Runner, Step, Traced};
 
 /// Runs longer than this are compared by their first steps and their outcomes.
 const MOST_COMPARED: usize = 2_000;
@@ -15,10 +15,15 @@ pub(crate) fn trace(
     sample: &Sample,
 ) -> Vec<Traced> {
     let mut steps = Vec::new();
-    runner.trace(mutant, &sample.text, Limits::near(sample.run.steps), |traced| {
+    let limits = Limits::near(sample.run.steps);
+    let visit = |traced| {
         steps.push(traced);
         if steps.len() > MOST_COMPARED { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-    });
+    };
+    match mutant {
+        Some(mutant) => mutant.trace(runner, &sample.text, limits, visit),
+        None => runner.trace(&sample.text, limits, visit).outcome,
+    };
     steps
 }
 
@@ -76,7 +81,7 @@ pub(crate) fn first_difference(
             .program
             .as_ref()
             .map(|program| runner.audit(program, Limits::near(sample.run.steps)).passed_over);
-        let is_own = |rule: usize| Some(&language.rules()[rule].name) == own.rule.as_ref();
+        let is_own = |rule: RuleId| Some(&language.rules()[rule].name) == own.rule.as_ref();
         !passed_over.into_iter().flatten().any(|(other, taken)| {
             language.rules()[other].name == *name
                 && is_own(taken)

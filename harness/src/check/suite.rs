@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
-use rulebench_generators::{Editor, Effort, Sample, hunt, kills, shrink};
-use rulebench_semantics::{Case, Limits, Mutant, Runner};
+use rulebench_generators::{Effort, Generator, Mutant, Sample, hunt, kills, shrink};
+use rulebench_semantics::{Case, Limits, Runner};
 
 /// Programs to try, with the mutants that explain what goes wrong on them.
 pub struct Suite {
@@ -24,12 +24,12 @@ pub(crate) struct Killer {
 }
 
 impl Killer {
-    pub fn smallest(&self, editor: &Editor<'_>, mutant: &Mutant) -> &Sample {
+    pub fn smallest(&self, generator: &Generator<'_>, mutant: &Mutant) -> &Sample {
         self.smallest.get_or_init(|| {
-            let mut runner = Runner::new(editor.language());
+            let mut runner = Runner::new(generator.language());
             let keeps =
                 |smaller: &Sample| ControlFlow::Continue(kills(&mut runner, mutant, smaller));
-            shrink(editor, &mut editor.sampler(), self.sample.clone(), keeps)
+            shrink(generator, &mut generator.sampler(), self.sample.clone(), keeps)
         })
     }
 }
@@ -41,22 +41,25 @@ const LEAST_POOL: usize = 2_000;
 
 impl Suite {
     /// `count` programs: the open points' examples, programs bred against mutants, and generated ones.
-    pub fn generated(editor: &Editor<'_>, seed: u64, count: usize) -> Suite {
-        let (language, mut sampler) = (editor.language(), editor.sampler());
+    pub fn generated(generator: &Generator<'_>, seed: u64, count: usize) -> Suite {
+        let (language, mut sampler) = (generator.language(), generator.sampler());
         // Some programs repeat, and few cases are still chosen from many.
         let pool = (count + count / 16 + 10).max(LEAST_POOL.min(3 * count));
-        let (mutants, generated) =
-            rayon::join(|| language.mutants(), || editor.generate(seed, pool));
+        let (mutants, generated) = rayon::join(
+            || rulebench_generators::mutants(language),
+            || rulebench_generators::generate(generator, seed, pool),
+        );
         let examples = language.open_points().iter().flat_map(|point| &point.examples);
         let examples = examples.map(|text| sampler.judge(text.clone(), Limits::small(10_000)));
         let examples = examples
-            .filter(|sample| sample.run.is_defined() && editor.scope().holds(&sample.run))
+            .filter(|sample| sample.run.is_defined() && generator.scope().holds(&sample.run))
             .take(count / 10);
         // A few cases have no room for the programs that are hard to find.
         let bred = if 4 * count < mutants.len() { 0 } else { EFFORT.bred };
         let all: Vec<&Mutant> = mutants.iter().collect();
-        let killers = hunt(editor, &all, &generated, seed, Effort { bred, ..EFFORT });
-        let fixed: HashSet<String> = editor.fixed_programs().into_iter().collect();
+        let killers = hunt(generator, &all, &generated, seed, Effort { bred, ..EFFORT });
+        let fixed: HashSet<String> =
+            rulebench_generators::fixed_programs(generator).into_iter().collect();
         let (fixed, generated): (Vec<_>, Vec<_>) =
             generated.into_iter().partition(|sample| fixed.contains(&sample.text));
         let mut texts = HashSet::new();
@@ -76,8 +79,8 @@ impl Suite {
     }
 
     /// Saved cases. Each keeps its own expected outcome, even where the reference now gives another.
-    pub fn of_cases(editor: &Editor<'_>, cases: &[Case], seed: u64) -> Suite {
-        let (mut sampler, mut stale) = (editor.sampler(), Vec::new());
+    pub fn of_cases(generator: &Generator<'_>, cases: &[Case], seed: u64) -> Suite {
+        let (mut sampler, mut stale) = (generator.sampler(), Vec::new());
         let mut samples = Vec::new();
         for case in cases {
             let mut sample = sampler.judge(case.program.clone(), Limits::default());
@@ -88,12 +91,12 @@ impl Suite {
                     ..case.outcome.clone()
                 };
             }
-            samples.extend(Some(sample).filter(|sample| editor.scope().holds(&sample.run)));
+            samples.extend(Some(sample).filter(|sample| generator.scope().holds(&sample.run)));
         }
         let notes = stale.first().map(|first| format!("{} of the cases expect something other than what the rules give (the first is {first}).", stale.len()));
         Suite {
             samples,
-            mutants: editor.language().mutants(),
+            mutants: rulebench_generators::mutants(generator.language()),
             killers: Vec::new(),
             seed,
             notes: notes.into_iter().collect(),

@@ -1,7 +1,7 @@
 //! Names the suspects for a shrunk failure.
 
-use rulebench_generators::Sample;
-use rulebench_semantics::{Mutant, Status};
+use rulebench_generators::{Mutant, Sample};
+use rulebench_semantics::{RuleId, Status};
 
 use super::model::Fit;
 use super::spectrum::{Trait, Traits, ranked, traits};
@@ -20,11 +20,11 @@ pub(super) struct Fault<'a> {
     /// A failure that has all of one of these sets is likely this fault again.
     pub signs: Vec<Traits>,
     /// The rules at which its steps were seen to go wrong.
-    pub wrong_steps: Vec<usize>,
+    pub wrong_steps: Vec<RuleId>,
     /// Its first suspect, once for each time that a failure has led back to it.
-    seen_again_in: Vec<usize>,
+    seen_again_in: Vec<RuleId>,
     /// The suspects of the findings at other operators that were taken for it.
-    pub kin: Vec<usize>,
+    pub kin: Vec<RuleId>,
 }
 
 impl Fault<'_> {
@@ -67,7 +67,7 @@ fn trials<'a>(with_traits: &[(&'a Trial<'a>, Traits)]) -> Vec<&'a Trial<'a>> {
 
 impl<'a> Investigation<'a, '_> {
     pub(super) fn blame(&mut self, witness: &Sample, seen: &Observation) {
-        let language = self.editor.language();
+        let language = self.generator.language();
         let (symptom, own) = (Symptom::of(witness, seen), traits(language, witness));
         let (passed, failed) = (trials(&self.passed), trials(&self.open));
         let can_be_modelled = !seen.has_right_outcome
@@ -220,7 +220,7 @@ impl<'a> Investigation<'a, '_> {
         symptom: Symptom,
         spectrum: &[(Trait, f64)],
     ) -> bool {
-        let language = self.editor.language();
+        let language = self.generator.language();
         let best = |is_rule| {
             spectrum
                 .iter()
@@ -306,7 +306,7 @@ impl<'a> Investigation<'a, '_> {
                     .rules
                     .iter()
                     .last()
-                    .map(|rule| self.editor.language().rules()[rule].name.clone()),
+                    .map(|rule| self.generator.language().rules()[rule].name.clone()),
             );
             finding.cases = 1;
             self.faults.push(Fault { signs: vec![Traits::new()], ..Fault::new(finding, symptom) });
@@ -315,17 +315,17 @@ impl<'a> Investigation<'a, '_> {
 
     /// A failure that is like a known fault, but uses an unblamed rule that mostly fails.
     pub(super) fn with_new_suspect(&mut self) -> Option<usize> {
-        let language = self.editor.language();
+        let language = self.generator.language();
         let uses = |all: &[(&Trial<'_>, Traits)], rule| {
             all.iter().filter(|(trial, _)| trial.sample.run.rules.contains(rule)).count()
         };
-        let is_blamed = |rule: usize| {
+        let is_blamed = |rule: RuleId| {
             self.faults.iter().any(|fault| {
                 fault.wrong_steps.contains(&rule)
                     || fault.signs.iter().any(|sign| sign.contains(&Trait::Rule(rule)))
             })
         };
-        let rule = (0..language.rules().len()).find(|&rule| {
+        let rule = language.rule_ids().find(|&rule| {
             !self.followed_up.contains(rule)
                 && !is_blamed(rule)
                 && uses(&self.open, rule) > uses(&self.passed, rule)

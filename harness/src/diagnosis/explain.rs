@@ -1,7 +1,7 @@
 //! Puts a fault into words, and finds the step at which the two runs part.
 
-use rulebench_generators::Sample;
-use rulebench_semantics::{Language, Mutant, Outcome, Runner, Status, Step, Traced};
+use rulebench_generators::{Mutant, Sample};
+use rulebench_semantics::{Language, Outcome, Runner, Status, Step, Traced};
 
 use crate::check::examinee::Observation;
 use crate::check::report::{Divergence, FaultKind, Finding, StepSource};

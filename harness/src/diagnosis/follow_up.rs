@@ -4,8 +4,8 @@
 use std::collections::HashSet;
 
 use rayon::prelude::*;
-use rulebench_generators::{Editor, Effort, Sample, hunt, kills};
-use rulebench_semantics::{Mutant, Runner};
+use rulebench_generators::{Effort, Generator, Mutant, Sample, hunt, kills};
+use rulebench_semantics::Runner;
 
 use super::Trial;
 use crate::check::suite::{Killer, Suite};
@@ -15,23 +15,23 @@ const MOST_FOLLOW_UPS: usize = 150;
 const PASSES_TRIED: usize = 100;
 
 pub(super) fn programs(
-    editor: &Editor<'_>,
+    generator: &Generator<'_>,
     suite: &Suite,
     trials: &[Trial<'_>],
     known: Option<&Mutant>,
 ) -> Vec<Sample> {
-    let doubted = in_doubt(editor, suite, trials, known);
+    let doubted = in_doubt(generator, suite, trials, known);
     let mut programs: Vec<Sample> = doubted
         .par_iter()
-        .map(|(mutant, killer)| killer.smallest(editor, mutant).clone())
+        .map(|(mutant, killer)| killer.smallest(generator, mutant).clone())
         .collect();
     if let Some(known) = known {
-        let mut runner = Runner::new(editor.language());
+        let mut runner = Runner::new(generator.language());
         let spoilt = doubted.iter().zip(&programs).filter(|it| kills(&mut runner, known, it.1));
         let mutants: Vec<&Mutant> = spoilt.map(|((mutant, _), _)| *mutant).collect();
         let effort = Effort { avoiding: Some(known), ..Effort::new(MOST_FOLLOW_UPS, 40) };
         programs
-            .extend(hunt(editor, &mutants, &programs, suite.seed, effort).into_iter().flatten());
+            .extend(hunt(generator, &mutants, &programs, suite.seed, effort).into_iter().flatten());
     }
     let mut texts: HashSet<String> = trials.iter().map(|it| it.sample.text.clone()).collect();
     programs.retain(|sample| texts.insert(sample.text.clone()));
@@ -39,7 +39,7 @@ pub(super) fn programs(
 }
 
 fn in_doubt<'a>(
-    editor: &Editor<'_>,
+    generator: &Generator<'_>,
     suite: &'a Suite,
     trials: &[Trial<'_>],
     known: Option<&Mutant>,
@@ -53,14 +53,14 @@ fn in_doubt<'a>(
     };
     let doubt = |runner: &mut Runner<'_>, (mutant, killer): (&'a Mutant, &'a Option<Killer>)| {
         let killer = killer.as_ref().filter(|it| !texts.contains(it.sample.text.as_str()))?;
-        let relevant = passed.iter().filter(|sample| mutant.may_differ(&sample.run.rules));
+        let relevant = passed.iter().filter(|sample| mutant.may_differ(&sample.run));
         let is_settled = is_blamed(mutant)
             || relevant.take(PASSES_TRIED).any(|sample| kills(runner, mutant, sample));
         (!is_settled).then_some((mutant, killer))
     };
     let all = suite.mutants.par_iter().zip(&suite.killers);
     let mut doubted: Vec<_> =
-        all.map_init(|| Runner::new(editor.language()), doubt).flatten().collect();
+        all.map_init(|| Runner::new(generator.language()), doubt).flatten().collect();
     // The longer its case, the likelier it is that another fault spoilt it.
     doubted.sort_by_key(|(_, killer)| std::cmp::Reverse(killer.sample.text.len()));
     doubted.truncate(MOST_FOLLOW_UPS);

@@ -13,16 +13,15 @@ mod spectrum;
 use std::ops::ControlFlow;
 use std::time::Duration;
 
-use rulebench_generators::{Editor, Sample, Sampler, shrink};
-use rulebench_semantics::{BitSet, Limits, Runner, Status};
+use rulebench_generators::{Generator, Sample, Sampler, shrink};
+use rulebench_semantics::{Limits, RuleId, RuleSet, Runner, Status};
 
 use self::blame::Fault;
 use self::model::Model;
 use self::spectrum::{Traits, traits};
 use crate::check::agreement::Agreement;
 use crate::check::examinee::{Examinee, Observation};
-use crate::check::report::Finding;
-use crate::check::report::Progress;
+use crate::check::report::{Finding, Progress};
 use crate::check::suite::Suite;
 
 /// A case, and what the implementation did with it.
@@ -78,7 +77,7 @@ impl Symptom {
 }
 
 struct Investigation<'a, 'b> {
-    editor: &'a Editor<'a>,
+    generator: &'a Generator<'a>,
     examinee: &'a mut Examinee<'b>,
     sampler: Sampler<'a>,
     runner: Runner<'a>,
@@ -88,7 +87,7 @@ struct Investigation<'a, 'b> {
     open: Vec<(&'a Trial<'a>, Traits)>,
     faults: Vec<Fault<'a>>,
     /// The suspicious rules that a failure has been examined for.
-    followed_up: BitSet,
+    followed_up: RuleSet,
     /// How many cases the failure under examination counts for.
     weight: usize,
     /// How many failed cases are put down to no fault.
@@ -104,20 +103,20 @@ const READABLE_TOKENS: usize = 30;
 const PATIENCE: Duration = Duration::from_secs(2);
 
 pub(crate) fn diagnose<'a>(
-    editor: &'a Editor<'a>,
+    generator: &'a Generator<'a>,
     suite: &'a Suite,
     examinee: &'a mut Examinee<'_>,
     trials: &'a [Trial<'a>],
     most_examined: usize,
     progress: &mut dyn FnMut(Progress),
 ) -> Diagnosis {
-    let language = editor.language();
+    let language = generator.language();
     let has_failures = trials.iter().any(Trial::fails);
     let (follow_ups, later_trials): (Vec<Sample>, Vec<Trial<'_>>);
     let with_traits = |trial: &'a Trial<'a>| (trial, traits(language, trial.sample));
     let mut investigation = Investigation {
-        editor,
-        sampler: editor.sampler(),
+        generator,
+        sampler: generator.sampler(),
         runner: Runner::new(language),
         model: Model::new(
             Agreement { language, is_plain: examinee.agreement.is_plain, forgives_status: false },
@@ -130,7 +129,7 @@ pub(crate) fn diagnose<'a>(
             .collect(),
         open: trials.iter().filter(|trial| trial.fails()).map(with_traits).collect(),
         faults: Vec::new(),
-        followed_up: BitSet::default(),
+        followed_up: RuleSet::default(),
         weight: 1,
         unexplained: 0,
         examinee,
@@ -138,7 +137,7 @@ pub(crate) fn diagnose<'a>(
     let give_up_at = investigation.examinee.time_lost + PATIENCE;
     investigation.search(most_examined.max(1), give_up_at, progress);
     if !investigation.faults.is_empty() && investigation.examinee.has_answered() {
-        follow_ups = follow_up::programs(editor, suite, trials, investigation.model.combined());
+        follow_ups = follow_up::programs(generator, suite, trials, investigation.model.combined());
         later_trials = investigation.try_more(&follow_ups);
         investigation.take_in(&later_trials);
         investigation.search(most_examined / 4, give_up_at, progress);
@@ -186,7 +185,7 @@ impl<'a> Investigation<'a, '_> {
 
     fn take_in(&mut self, trials: &'a [Trial<'a>]) {
         for trial in trials {
-            let with_traits = (trial, traits(self.editor.language(), trial.sample));
+            let with_traits = (trial, traits(self.generator.language(), trial.sample));
             if trial.seen.is_right {
                 self.passed.push(with_traits);
             } else if !self.model.explains(trial.sample, &trial.seen.outcome) {
@@ -234,7 +233,7 @@ impl<'a> Investigation<'a, '_> {
             return;
         }
         let is_long =
-            self.editor.language().grammar().split(&original.text).len() > READABLE_TOKENS;
+            self.generator.language().grammar().split(&original.text).len() > READABLE_TOKENS;
         if is_long && self.examinee.time_lost > give_up_at && !self.faults.is_empty() {
             self.unexplained += self.weight;
             return;
@@ -260,7 +259,7 @@ impl<'a> Investigation<'a, '_> {
             }
             ControlFlow::Continue(is_kept)
         };
-        let witness = shrink(self.editor, &mut self.sampler, original.clone(), keeps);
+        let witness = shrink(self.generator, &mut self.sampler, original.clone(), keeps);
         // An answer that does not repeat must be said not to, and a hurried timeout proves nothing alone.
         let again = self.examinee.observe(&witness);
         match (again.is_right, symptom) {
@@ -292,7 +291,7 @@ impl<'a> Investigation<'a, '_> {
 
     /// One for each open point on which the implementation differs, unless a known fault is why.
     fn warnings(&mut self, trials: &[Trial<'_>]) -> Vec<Finding> {
-        let language = self.editor.language();
+        let language = self.generator.language();
         let mut warnings: Vec<Finding> = Vec::new();
         for Trial { sample, seen, .. } in
             trials.iter().filter(|trial| !trial.seen.has_right_outcome && !trial.sample.is_closed())
@@ -317,7 +316,7 @@ impl<'a> Investigation<'a, '_> {
                     Symptom::of(sample, &seen).kind(),
                     None,
                 );
-                let is_at_issue = |&rule: &usize| {
+                let is_at_issue = |&rule: &RuleId| {
                     language.rules()[rule].is_open()
                         || point.readings.iter().any(|reading| reading.may_part_at(rule))
                 };

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 
 use rayon::prelude::*;
-use rulebench_generators::Sample;
-use rulebench_semantics::{Mutant, Outcome, Runner};
+use rulebench_generators::{Mutant, Sample};
+use rulebench_semantics::{Outcome, Runner};
 
 use super::Trial;
 use crate::check::agreement::Agreement;
@@ -71,7 +71,7 @@ const TOO_SHORT_FOR_LUCK: u64 = 6;
 const MOST_CONTRADICTIONS: usize = 40;
 
 fn predict(runner: &mut Runner<'_>, mutant: &Mutant, sample: &Sample) -> Outcome {
-    sample.on_mutant(runner, mutant).unwrap_or_else(|| sample.run.outcome.clone())
+    mutant.outcome_on(runner, sample).unwrap_or_else(|| sample.run.outcome.clone())
 }
 
 /// The first half of what is wanted, and an even spread of the rest.
@@ -139,7 +139,7 @@ impl<'a> Model<'a> {
         let this = &*self;
         let matches = |runner: &mut Runner<'_>, mutant: &'a Mutant| {
             let joint = is_entangled
-                .then(|| mutant.may_differ(&witness.run.rules).then(|| this.with(mutant))?)
+                .then(|| mutant.may_differ(&witness.run).then(|| this.with(mutant))?)
                 .flatten();
             let predicted = predict(runner, joint.as_ref().unwrap_or(mutant), witness);
             let is_match = (joint.is_some() || !is_entangled)
@@ -196,7 +196,7 @@ impl<'a> Model<'a> {
                 .all(|rule| !self.accepted.iter().any(|known| known.rules.contains(rule)))
         };
         let is_alike = |other: &&Mutant| {
-            let is_reached = |trial: &&Trial<'_>| other.may_differ(&trial.sample.run.rules);
+            let is_reached = |trial: &&Trial<'_>| other.may_differ(&trial.sample.run);
             other.operator() == mutant.operator()
                 && is_kin(other)
                 && is_new(other)
@@ -222,7 +222,7 @@ impl<'a> Model<'a> {
     ) -> Fit<'a> {
         let relevant = |trials: &[&'_ Trial<'_>]| {
             (0..trials.len())
-                .filter(|&index| mutant.may_differ(&trials[index].sample.run.rules))
+                .filter(|&index| mutant.may_differ(&trials[index].sample.run))
                 .collect::<Vec<_>>()
         };
         let is_wrong = |sample: &Sample, predicted: &Outcome| {

@@ -1,7 +1,7 @@
 //! Tells whether a finding is a new fault, or a known one again.
 
 use rulebench_generators::Sample;
-use rulebench_semantics::Status;
+use rulebench_semantics::{RuleId, Status};
 
 use super::blame::Fault;
 use super::spectrum::Traits;
@@ -12,7 +12,7 @@ impl Investigation<'_, '_> {
     /// A fault that leaves wrong state behind shows through many later rules. Those findings share
     /// the rule at fault, which is put first. Gives the known fault that this is another view of.
     pub(super) fn sharing_a_suspect(&mut self, finding: &Finding) -> Option<usize> {
-        let language = self.editor.language();
+        let language = self.generator.language();
         let share = |all: &[(&Trial<'_>, Traits)], rule| {
             all.iter().filter(|(trial, _)| trial.sample.run.rules.contains(rule)).count() as f64
                 / all.len().max(1) as f64
@@ -41,7 +41,7 @@ impl Investigation<'_, '_> {
     /// Operators of one family mostly share the code for their errors. Gives the known fault in
     /// that, if this finding is the same slip at another operator.
     pub(super) fn of_the_family(&mut self, finding: &Finding) -> Option<usize> {
-        let language = self.editor.language();
+        let language = self.generator.language();
         let suspects = |finding: &Finding| {
             finding.rules.iter().take(2).flat_map(|it| language.rule_named(it)).collect::<Vec<_>>()
         };
@@ -52,9 +52,9 @@ impl Investigation<'_, '_> {
         let (index, rule) = self.faults.iter().enumerate().find_map(|(index, known)| {
             let is_alike = finding.expected.status == Status::Error
                 && signature(&known.finding) == signature(finding);
-            let is_kin = |own: &usize| {
+            let is_kin = |own: &RuleId| {
                 let is_sister =
-                    |other: &usize| other != own && language.are_of_one_family(*own, *other);
+                    |other: &RuleId| other != own && language.are_of_one_family(*own, *other);
                 is_alike && (suspects(&known.finding).iter().chain(&known.kin)).any(is_sister)
             };
             Some((index, suspects(finding).into_iter().find(is_kin)?))
@@ -80,7 +80,7 @@ impl Investigation<'_, '_> {
         witness: &Sample,
         is_modelled: bool,
     ) -> usize {
-        let language = self.editor.language();
+        let language = self.generator.language();
         let construct = |finding: &Finding| {
             language.construct_of(language.rule_named(finding.rules.first()?).ok()?)
         };

@@ -3,19 +3,20 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use rulebench_generators::Sample;
-use rulebench_semantics::{Head, Language, Tree};
+use rulebench_semantics::core::TokenId;
+use rulebench_semantics::{Head, Language, RuleId, Tree};
 
 /// Something about a program that a fault may depend on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Trait {
-    Rule(usize),
+    Rule(RuleId),
     Construct(Head),
     /// The last is in this field of the first, or in a list there.
     Nested(Head, usize, Head),
     /// The second follows the first in a list.
     Followed(Head, Head),
     /// A token of this class is long, or has a leading zero or a mark in it.
-    OddToken(usize, Oddity),
+    OddToken(TokenId, Oddity),
     /// Parentheses that only group are nested at least so deeply.
     Grouped(u8),
     LeadingBlank,
@@ -77,7 +78,7 @@ pub(super) fn traits(language: &Language, sample: &Sample) -> Traits {
             .chain(token.starts_with('0').then_some(Oddity::LeadingZero))
             .chain((token.len() > 9).then_some(Oddity::Long))
             .collect();
-        let class = (0..grammar.tokens().len())
+        let class = TokenId::all(grammar.tokens())
             .find(|&class| !oddities.is_empty() && grammar.read_token(class, token).is_some());
         traits.extend(
             oddities.into_iter().filter_map(|oddity| Some(Trait::OddToken(class?, oddity))),

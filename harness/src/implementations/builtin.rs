@@ -2,7 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use rulebench_semantics::{CompileError, Language, Limits, Mutant, Outcome, Runner, Status};
+use rulebench_generators::Mutant;
+use rulebench_semantics::{CompileError, Language, Limits, Outcome, Runner, Status, Traced};
 
 use crate::implementations::native;
 use crate::interface::{Answer, Implementation, Request};
@@ -41,22 +42,26 @@ impl Implementation for Reference<'_> {
         let limits = own.as_ref().map_or(self.limits, |run| Limits::near(run.steps));
         if request.steps && self.gives_steps {
             let mut steps = Vec::new();
-            let run = runner.trace(mutant, text, limits, |traced| {
+            let visit = |traced: Traced| {
                 steps.push(traced.step);
                 if steps.len() > MOST_STEPS_GIVEN {
                     ControlFlow::Break(())
                 } else {
                     ControlFlow::Continue(())
                 }
-            });
+            };
+            let outcome = match mutant {
+                Some(mutant) => mutant.trace(runner, text, limits, visit),
+                None => runner.trace(text, limits, visit).outcome,
+            };
             let steps =
                 (steps.len() <= MOST_STEPS_GIVEN).then(|| steps.into_iter().skip(1).collect());
-            return Answer { steps, ..run.outcome.into() };
+            return Answer { steps, ..outcome.into() };
         }
         match mutant {
             Some(mutant) => {
                 let program = own.and_then(|run| run.program);
-                runner.run_mutant(mutant, text, program.as_ref(), limits).into()
+                mutant.run(runner, text, program.as_ref(), limits).into()
             }
             None => runner.judge(text, limits).outcome.into(),
         }
@@ -99,7 +104,10 @@ impl<'a> Builtin<'a> {
                     "`{name}` is not `native`, `compiler`, `reference` or a name that `rulebench mutants` lists{hint}"
                 ));
             }
-            _ => Box::new(Reference::black_box(language, language.mutant(name)?)),
+            _ => Box::new(Reference::black_box(
+                language,
+                Mutant::named(language, name).map_err(|unknown| unknown.to_string())?,
+            )),
         };
         Ok(Builtin { implementation, is_compiler: name == "compiler" })
     }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use rulebench_generators::{Editor, Scope};
+use rulebench_generators::{Generator, Scope};
 use rulebench_harness::{
     Answer, Builtin, Checker, FaultKind, Implementation, Reference, Report, Request, Settings,
     StepSource, Suite, Verdict,
@@ -10,25 +10,25 @@ use rulebench_harness::{
 use rulebench_semantics::{Language, Limits, Outcome, Runner, Status, builtin_languages};
 
 struct Bench<'a> {
-    editor: Editor<'a>,
+    generator: Generator<'a>,
     suite: Suite,
 }
 
 impl<'a> Bench<'a> {
     fn new(language: &'a Language, scope: Scope) -> Self {
-        let editor = Editor::within(language, scope);
-        Bench { suite: Suite::generated(&editor, 1, 1_200), editor }
+        let generator = Generator::within(language, scope);
+        Bench { suite: Suite::generated(&generator, 1, 1_200), generator }
     }
 
     fn check(&self, implementation: &mut dyn Implementation, is_compiler: bool) -> Report {
         let mut settings = Settings::default();
         (settings.is_compiler, settings.timeout) = (is_compiler, Duration::from_secs(60));
-        Checker { editor: &self.editor, suite: &self.suite, settings }
+        Checker { generator: &self.generator, suite: &self.suite, settings }
             .check(implementation, &mut |_| {})
     }
 
     fn builtin(&self, name: &str) -> Report {
-        let mut builtin = Builtin::named(self.editor.language(), name).unwrap();
+        let mut builtin = Builtin::named(self.generator.language(), name).unwrap();
         self.check(&mut *builtin.implementation, builtin.is_compiler)
     }
 }
@@ -59,13 +59,19 @@ fn right_implementations_pass_whichever_reading_they_take() {
         for builtin in own.map(|(_, builtin)| builtin) {
             assert_eq!(suspects(&bench.builtin(builtin)), [""; 0], "{name} {builtin}");
         }
-        let readings: Vec<String> =
-            language.readings().into_iter().map(|reading| reading.name).collect();
+        let readings: Vec<String> = rulebench_generators::readings(&language)
+            .into_iter()
+            .map(|reading| reading.name)
+            .collect();
         for reading in
             readings.iter().cloned().chain((readings.len() > 1).then(|| readings.join("+")))
         {
             let report = bench.check(
-                &mut Reference::new(&language, language.mutant(&reading).ok(), Limits::default()),
+                &mut Reference::new(
+                    &language,
+                    rulebench_generators::Mutant::named(&language, &reading).ok(),
+                    Limits::default(),
+                ),
                 false,
             );
             assert!(
@@ -198,7 +204,9 @@ fn steps_show_the_first_that_differs_in_every_language() {
     ];
     for (name, rule) in faults {
         let language = Language::load(name).unwrap();
-        let mutant = language.mutant(&format!("{rule}/swap-operands")).unwrap();
+        let mutant =
+            rulebench_generators::Mutant::named(&language, &format!("{rule}/swap-operands"))
+                .unwrap();
         let report = Bench::new(&language, Scope::default())
             .check(&mut Reference::new(&language, Some(mutant), Limits::default()), false);
         assert_eq!(suspects(&report), [rule], "{name}");

@@ -62,7 +62,7 @@ fn common_faults(language: &Language, rows: &[Row]) -> Markup {
                                 td.number { (students.len()) }
                                 td {
                                     (headline(typical))
-                                    @if let Some(Ok(mutant)) = typical.mutant.as_ref().map(|name| language.mutant(name)) {
+                                    @if let Some(Ok(mutant)) = typical.mutant.as_ref().map(|name| rulebench_generators::Mutant::named(language, name)) {
                                         br; span.aside { "For example: " (prose(&mutant.description)) }
                                     }
                                     details.aside {

@@ -16,8 +16,7 @@ const HEATS: [(usize, &str); 4] = [(0, "none"), (1, "1–2"), (3, "3–9"), (10,
 
 /// A heat map of the rules and their premises, a program for each gap, and the surviving mutants.
 pub fn coverage(language: &Language, coverage: &Coverage) -> String {
-    let views: Vec<RuleView> =
-        (0..language.rules().len()).map(|id| language.rule_view(id)).collect();
+    let views: Vec<RuleView> = language.rule_ids().map(|id| language.rule_view(id)).collect();
     let (killable, equivalent): (Vec<_>, Vec<_>) =
         coverage.survivors.iter().partition(|survivor| survivor.program.is_some());
     let with_gaps: Vec<_> =

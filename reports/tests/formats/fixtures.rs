@@ -35,7 +35,7 @@ pub fn stack_language() -> Language {
 /// The start and at most `most` steps.
 pub fn traced(language: &Language, program: &str, most: usize) -> (Vec<Traced>, Run) {
     let mut steps = Vec::new();
-    let run = Runner::new(language).trace(None, program, Limits::default(), |step| {
+    let run = Runner::new(language).trace(program, Limits::default(), |step| {
         steps.push(step);
         if steps.len() > most { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     });

@@ -6,40 +6,39 @@
 use std::collections::BTreeSet;
 
 use super::code::{Code, Exit, LoneRule};
-use super::{Configuration, Machine};
-use crate::bits::BitSet;
-use crate::limits::{Exhausted, Limits, deeper};
-use crate::tree::Tree;
+use super::state::{Machine, Terms};
+use crate::core::limits::{Exhausted, Limits, deeper};
+use crate::core::{RuleId, RuleSet, Tree};
 
 /// Two rules that apply to one configuration and give different results.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Overlap {
     /// The rule that is taken.
-    pub taken: usize,
+    pub taken: RuleId,
     /// The rule that also applies.
-    pub other: usize,
+    pub other: RuleId,
 }
 
 /// What trying every rule at every step of a run showed.
 #[derive(Clone, Debug, Default)]
 pub struct Audit {
     /// The rule that did the work of each step.
-    pub steps: Vec<usize>,
+    pub steps: Vec<RuleId>,
     /// The rules that were taken.
-    pub taken: BitSet,
+    pub taken: RuleSet,
     /// Each rule that applied but was not taken, and then the rule that was.
-    pub passed_over: BTreeSet<(usize, usize)>,
+    pub passed_over: BTreeSet<(RuleId, RuleId)>,
     /// The overlaps that the file does not settle.
     pub overlaps: BTreeSet<Overlap>,
     /// A rule, one of its premises, and a value that it had while the rule's pattern matched.
-    pub premises: BTreeSet<(usize, usize, bool)>,
+    pub premises: BTreeSet<(RuleId, usize, bool)>,
 }
 
 #[derive(Clone)]
 struct Derived {
-    result: Configuration,
+    result: Terms,
     /// Innermost first.
-    rules: Vec<usize>,
+    rules: Vec<RuleId>,
 }
 
 /// A part, and its step if it has one.
@@ -70,7 +69,7 @@ impl Machine<'_> {
     fn derive(
         &mut self,
         code: &Code,
-        whole: &Configuration,
+        whole: &Terms,
         depth: usize,
         audit: &mut Audit,
     ) -> Result<Option<Derived>, Exhausted> {
@@ -101,7 +100,10 @@ impl Machine<'_> {
                 let mut entry = site.fail;
                 self.registers[..live].copy_from_slice(&saved);
                 if let Some(derived) = &known[index].1 {
-                    super::copy(&mut self.registers[live..], &derived.result[..code.components]);
+                    super::driver::copy(
+                        &mut self.registers[live..],
+                        &derived.result[..code.components],
+                    );
                     (entry, part, rules) = (site.plug, Some(index), derived.rules.clone());
                 }
                 exit = self.execute(code, entry, &mut ())?;

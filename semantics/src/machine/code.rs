@@ -1,10 +1,7 @@
 //! The instructions that rules and equations are compiled to.
 
-use super::term::Term;
-use crate::bits::BitSet;
-use crate::core::Primitive;
-use crate::file::schema::Integers;
-use crate::signature::Head;
+use super::heap::Term;
+use crate::core::{Head, HeadSet, Integers, Primitive, RuleId};
 
 /// A byte, so that indexing the window of 256 registers needs no check.
 pub(super) type Register = u8;
@@ -169,7 +166,7 @@ pub(super) enum Exit {
 /// A premise that is a step.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Site {
-    pub rule: u32,
+    pub rule: RuleId,
     /// The registers below this are saved. The part, and later its result, lie from here on.
     pub live: Register,
     /// Where to go on when the part cannot step.
@@ -185,13 +182,13 @@ pub(super) struct Site {
 pub(crate) struct Code {
     pub(super) instructions: Vec<Instruction>,
     pub(super) tables: Vec<Target>,
-    pub(super) sets: Vec<BitSet>,
+    pub(super) sets: Vec<HeadSet>,
     pub(super) sites: Vec<Site>,
     pub(super) components: usize,
     pub(super) integers: Integers,
     pub(super) entries: Entries,
     /// For each component, the heads of a result that some rule reacts to. `None` is any result.
-    pub(super) notable: Option<Vec<BitSet>>,
+    pub(super) notable: Option<Vec<HeadSet>>,
 }
 
 #[derive(Debug, Default)]
@@ -208,7 +205,7 @@ pub(super) struct Entries {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct LoneRule {
-    pub id: usize,
+    pub id: RuleId,
     pub entry: Target,
     pub otherwise: bool,
     pub reacts: bool,

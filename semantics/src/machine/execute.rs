@@ -1,21 +1,10 @@
 //! The inner loop: runs instructions until the driver is needed.
 
 use super::code::{Code, Exit, Instruction, REGISTERS, Register, Target};
-use super::heap::Heap;
-use super::primitives::{is_list, is_map};
-use super::term::Term;
-use super::{Machine, Observer};
-use crate::core::Primitive;
-use crate::limits::Exhausted;
-use crate::signature::Head;
-
-/// A call of a function that has not returned yet. These live on the heap, never the native stack.
-#[derive(Clone, Copy)]
-pub(super) struct Call {
-    base: u32,
-    resume: Target,
-    fail: Target,
-}
+use super::heap::{Heap, Term, is_list, is_map};
+use super::state::{Call, Machine, Observer};
+use crate::core::limits::Exhausted;
+use crate::core::{Head, Primitive, RuleId};
 
 struct Window<'a>(&'a mut [Term; REGISTERS]);
 
@@ -57,7 +46,7 @@ impl<'a> Window<'a> {
 }
 
 impl Machine<'_> {
-    pub(super) fn execute<O: Observer>(
+    pub(super) fn execute<O: Observer + ?Sized>(
         &mut self,
         code: &Code,
         entry: Target,
@@ -108,7 +97,7 @@ impl Machine<'_> {
         macro_rules! step {
             ($rule:expr) => {{
                 *steps += 1;
-                observer.step($rule as usize, None, &window.0[..code.components], heap);
+                observer.step(RuleId($rule), None, &window.0[..code.components], heap);
                 if *steps >= *pause_at || heap.wants_collection() {
                     return Ok(Exit::Pause);
                 }
@@ -158,8 +147,7 @@ impl Machine<'_> {
                 }
                 Instruction::Member { term, set, wanted, fail } => {
                     require!(
-                        code.sets[usize::from(set)].contains(window.get(term).head().index())
-                            == wanted,
+                        code.sets[usize::from(set)].contains(window.get(term).head()) == wanted,
                         fail
                     );
                 }

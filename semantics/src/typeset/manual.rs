@@ -2,12 +2,11 @@
 
 use serde::Serialize;
 
-use super::{Formula, Role, Typesetter};
-use crate::core::{Clause, Expr};
-use crate::grammar::{Form, Symbol};
-use crate::language::{Erratum, Language};
-use crate::notation::form::{Count, Grouping};
-use crate::open::OpenPoint;
+use super::formula::{Formula, Role};
+use super::terms::Typesetter;
+use crate::core::{Clause, Count, Expr, Grouping, RuleId};
+use crate::language::{Abbreviated, Erratum, Language, OpenPoint};
+use crate::syntax::{Form, Symbol};
 
 /// A language's whole definition.
 #[derive(Clone, Debug, Serialize)]
@@ -94,7 +93,7 @@ pub struct FunctionView {
 impl Language {
     /// The definition, typeset.
     pub fn manual(&self) -> Manual {
-        let sort = |sort: &crate::grammar::Sort| SortView {
+        let sort = |sort: &crate::syntax::Nonterminal| SortView {
             name: sort.name.clone(),
             productions: sort.forms.iter().map(|form| self.production(form)).collect(),
         };
@@ -110,21 +109,21 @@ impl Language {
                 }
             };
         let mut abbreviated: Vec<_> =
-            self.rules.iter().flat_map(|rule| &rule.abbreviated).collect();
+            self.rules().iter().flat_map(|rule| &rule.abbreviated).collect();
         // The use that is shown is one with variables for arguments, if there is one.
-        abbreviated.sort_by_key(|(_, name, arguments)| {
+        abbreviated.sort_by_key(|Abbreviated { name, arguments, .. }| {
             (name, !arguments.iter().all(|argument| matches!(argument, Expr::Var(_))))
         });
-        abbreviated.dedup_by_key(|(_, name, _)| name);
-        let abbreviation = |(expansion, name, arguments): &(Vec<Expr>, String, Vec<Expr>)| {
+        abbreviated.dedup_by_key(|abbreviated| &abbreviated.name);
+        let abbreviation = |Abbreviated { name, arguments, expansion }: &Abbreviated| {
             self.formula(|set| {
                 set.call(name, arguments);
                 set.push(Role::Symbol, "=").configuration(expansion, &[]);
             })
         };
         Manual {
-            name: self.name.clone(),
-            title: self.title.clone(),
+            name: self.name().to_owned(),
+            title: self.title().to_owned(),
             grammar: self.grammar.sorts.iter().map(sort).collect(),
             tokens: self
                 .grammar
@@ -132,19 +131,24 @@ impl Language {
                 .iter()
                 .map(|token| (token.name.clone(), token.pattern.source.clone()))
                 .collect(),
-            configuration: self.components.clone(),
-            start: self.formula(|set| _ = set.configuration(&self.semantics.start.outputs, &[])),
+            configuration: self.configuration().names.clone(),
+            start: self.formula(|set| _ = set.configuration(&self.semantics().start.outputs, &[])),
             abbreviations: abbreviated.into_iter().map(abbreviation).collect(),
-            rules: (0..self.rules.len()).map(|rule| self.rule_view(rule)).collect(),
-            functions: self.functions.iter().zip(&self.semantics.functions).map(function).collect(),
-            errata: self.errata.clone(),
+            rules: self.rule_ids().map(|rule| self.rule_view(rule)).collect(),
+            functions: self
+                .functions()
+                .iter()
+                .zip(&self.semantics().functions)
+                .map(function)
+                .collect(),
+            errata: self.errata().to_vec(),
             open: self.open_points.clone(),
         }
     }
 
     /// One rule, typeset.
-    pub fn rule_view(&self, id: usize) -> RuleView {
-        let (rule, active) = (&self.rules[id], &self.semantics.rules[id]);
+    pub fn rule_view(&self, id: RuleId) -> RuleView {
+        let (rule, active) = (&self.rules()[id], &self.semantics().rules[id]);
         let Clause { inputs, premises, outputs } = &*active.clause;
         RuleView {
             name: rule.name.clone(),
@@ -177,6 +181,11 @@ impl Language {
             .map(|(sort, form)| (sort.name.as_str(), self.production(form)))
     }
 
+    /// A pattern or an expression, typeset.
+    pub fn typeset(&self, expr: &Expr) -> Formula {
+        self.formula(|set| _ = set.expr(expr))
+    }
+
     pub(crate) fn formula(&self, set: impl FnOnce(&mut Typesetter<'_>)) -> Formula {
         let mut typesetter = Typesetter::new(self);
         set(&mut typesetter);
@@ -198,7 +207,8 @@ impl Language {
         })
     }
 
-    pub(crate) fn production(&self, form: &Form) -> Production {
+    /// One alternative of a sort, typeset.
+    pub fn production(&self, form: &Form) -> Production {
         let grammar = &self.grammar;
         let syntax = self.formula(|set| {
             for item in &form.items {

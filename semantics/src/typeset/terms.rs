@@ -1,11 +1,10 @@
 //! Sets patterns, expressions and configurations, with constructors in their concrete syntax.
 
-use super::{Formula, Piece, Role};
-use crate::core::{Expr, Premise, Primitive};
-use crate::language::Language;
-use crate::notation::form::{ATOM, Gap};
-use crate::notation::term::{INFIX, MINUS_LEVEL, NOT_LEVEL};
-use crate::signature::{Head, Part};
+use super::formula::{Formula, Piece, Role};
+use crate::core::{
+    ATOM, Expr, Gap, Head, INFIX, MINUS_LEVEL, NOT_LEVEL, Part, Premise, Primitive, SortId,
+};
+use crate::language::{Abbreviated, Language};
 
 pub(crate) struct Typesetter<'a> {
     language: &'a Language,
@@ -94,18 +93,14 @@ impl<'a> Typesetter<'a> {
         self.finish().to_string()
     }
 
-    pub fn configuration(
-        &mut self,
-        components: &[Expr],
-        abbreviated: &[(Vec<Expr>, String, Vec<Expr>)],
-    ) -> &mut Self {
-        if let Some((_, name, arguments)) =
-            abbreviated.iter().find(|(expansion, ..)| expansion == components)
+    pub fn configuration(&mut self, components: &[Expr], abbreviated: &[Abbreviated]) -> &mut Self {
+        if let Some(Abbreviated { name, arguments, .. }) =
+            abbreviated.iter().find(|it| it.expansion == components)
         {
             self.call(name, arguments);
             return self;
         }
-        let program = self.language.program_component();
+        let program = self.language.configuration().program;
         self.enclosed(["\u{27e8}", "\u{27e9}"], |inside| {
             for (index, component) in components.iter().enumerate() {
                 if index > 0 {
@@ -121,11 +116,7 @@ impl<'a> Typesetter<'a> {
         self
     }
 
-    pub fn premise(
-        &mut self,
-        premise: &Premise,
-        abbreviated: &[(Vec<Expr>, String, Vec<Expr>)],
-    ) -> &mut Self {
+    pub fn premise(&mut self, premise: &Premise, abbreviated: &[Abbreviated]) -> &mut Self {
         match premise {
             Premise::Test(test) => self.expr(test),
             Premise::Match(pattern, value) => self.expr(pattern).symbol("=").expr(value),
@@ -138,12 +129,12 @@ impl<'a> Typesetter<'a> {
 
     fn joiner(&self, element: &Expr) -> Option<&'a str> {
         let Expr::Node(head, _) = element else { return None };
-        self.language.signature.constructor(*head).joiner.as_deref()
+        self.language.signature().constructor(*head).joiner.as_deref()
     }
 
     fn has_bare_commands(&self) -> bool {
         self.language
-            .signature
+            .signature()
             .constructors
             .iter()
             .any(|constructor| constructor.joiner.as_deref() == Some(""))
@@ -226,21 +217,23 @@ impl<'a> Typesetter<'a> {
             Expr::Node(head, fields) => self.node(*head, fields, within),
             Expr::Primitive(primitive, operands) => self.primitive(*primitive, operands, within),
             Expr::Call(function, arguments) => {
-                self.call(&self.language.functions[*function].name, arguments)
+                // A mistake's own functions have no names here.
+                let function = self.language.functions().get(function.index());
+                self.call(function.map_or("", |function| &function.name), arguments)
             }
             Expr::Is(sort, operand) => self.membership(operand, "\u{2208}", *sort, within),
         }
     }
 
-    fn membership(&mut self, operand: &Expr, relation: &str, sort: usize, within: Within) {
-        let sort = &self.language.signature.sorts[sort].name;
+    fn membership(&mut self, operand: &Expr, relation: &str, sort: SortId, within: Within) {
+        let sort = &self.language.signature().sorts[sort].name;
         self.parenthesized(!matches!(within, Within::Notation(..=NOT_LEVEL)), |inside| {
             inside.expr(operand).symbol(relation).push(Role::Function, sort);
         });
     }
 
     fn node(&mut self, head: Head, fields: &[Expr], within: Within) {
-        let constructor = self.language.signature.constructor(head);
+        let constructor = self.language.signature().constructor(head);
         if constructor.parts.is_empty() {
             self.push(Role::Code, &constructor.name);
             return self.parenthesized_fields(fields);

@@ -41,7 +41,7 @@ fn mistakes_that_stop_loading() {
         ("[A-Z]+", "[A-Z+", "[A-Z+", "no regular expression"),
         ("name: \"dupErr\"", "name: \"dropErr\"", "dropErr", "used twice"),
         ("\"Fetch: ident\"", "\"Fetch: prog ident\"", "Fetch", "can begin with `com`"),
-        ("format: 1", "format: 2, later: true", "format", "reads format 1"),
+        ("format: ", "format: 99, later: ", "format", "reads formats 1 to"),
         ("output: \"trace\"", "output: \"trcae\"", "trcae", "did you mean `trace`"),
         ("\"[Push(num), Push(0), Sub]\"", "\"[Push(nmu)]\"", "nmu", "did you mean `num`"),
     ];
@@ -51,7 +51,7 @@ fn mistakes_that_stop_loading() {
             Err(LoadError::Invalid(found)) => {
                 let with_cause: Vec<_> = found
                     .into_iter()
-                    .filter(|found| found.message.contains(cause) || cause == "reads format 1")
+                    .filter(|found| found.message.contains(cause) || cause == "reads formats 1 to")
                     .collect();
                 assert_points_at(&text, &with_cause, culprit, cause);
             }

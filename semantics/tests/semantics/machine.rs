@@ -10,15 +10,10 @@ use crate::{edited, judge};
 fn a_step_shows_its_whole_derivation() {
     let language = Language::load("cs320-fun").unwrap();
     let mut steps = Vec::new();
-    Runner::new(&language).trace(
-        None,
-        "let _ = (1 / 0 + 2 * 3) - 4",
-        Limits::default(),
-        |traced| {
-            steps.push(traced.step);
-            ControlFlow::Continue(())
-        },
-    );
+    Runner::new(&language).trace("let _ = (1 / 0 + 2 * 3) - 4", Limits::default(), |traced| {
+        steps.push(traced.step);
+        ControlFlow::Continue(())
+    });
     assert_eq!(steps[1].derivation, ["appRightRed", "subLeft", "addRight", "mulNum"]);
     assert_eq!(steps[1].config["expr"], "(fun _ -> ()) (1 / 0 + 6 - 4)");
     assert_eq!(steps[2].derivation, ["appErr3", "subErr3", "addErr3", "divZeroErr"]);
@@ -126,18 +121,5 @@ fn a_parse_error_gives_its_place_and_cause() {
             .diagnostic(language.grammar(), "p", program)
             .to_string();
         assert!(found.starts_with(message), "{found}");
-    }
-}
-
-#[test]
-fn every_mutant_has_a_name_of_its_own() {
-    for name in rulebench_semantics::builtin_languages() {
-        let mutants = Language::load(name).unwrap().mutants();
-        let names: std::collections::HashSet<_> =
-            mutants.iter().map(|mutant| &mutant.name).collect();
-        assert_eq!(names.len(), mutants.len());
-        assert!(mutants.iter().all(|mutant| !mutant.name.contains(['+', ' '])
-            && !mutant.subjects.is_empty()
-            && mutant.description.ends_with('.')));
     }
 }

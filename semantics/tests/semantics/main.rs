@@ -6,7 +6,6 @@ mod limits;
 mod loader;
 mod machine;
 mod open_points;
-mod robustness;
 
 use rulebench_semantics::{Language, Limits, Outcome, Runner};
 

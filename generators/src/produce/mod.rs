@@ -1,0 +1,19 @@
+//! Makes programs, changes them, and judges them on the reference.
+//!
+//! A seed fixes every choice, on any number of threads. A program that is given out as a sample ends
+//! within small limits, stays in scope, and is of no kind that the language says must not be sent.
+
+pub(crate) mod bold_edit;
+pub(crate) mod edit;
+mod expand;
+pub(crate) mod features;
+pub(crate) mod generator;
+pub(crate) mod layout;
+mod leaves;
+pub(crate) mod positions;
+pub(crate) mod random;
+pub(crate) mod sample;
+pub(crate) mod scope;
+pub(crate) mod source;
+pub(crate) mod stream;
+mod usage;

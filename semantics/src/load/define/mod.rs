@@ -1,0 +1,101 @@
+//! Checks a written language and builds the [`Language`] that it defines.
+//!
+//! The passes are `outline`, `declare` (sorts and constructors), `grammar` and `sections`. Each reports
+//! all the mistakes that it can, and the next runs only if there were none: it would report their echoes.
+
+mod clauses;
+mod declare;
+mod grammar;
+mod outline;
+mod resolve;
+mod sections;
+mod shapes;
+
+use self::resolve::Resolver;
+use self::sections::Definer;
+use super::file::Files;
+use super::file::schema::{self, EndStatus};
+use crate::core::Status;
+use crate::core::diagnostic::Problem;
+use crate::language::{
+    CompiledRules, Configuration, Definition, End, Engine, Function, Heading, Language, Origin,
+    Target,
+};
+
+/// Gives nothing if there are problems afterwards. A compiler's target needs no target of its own.
+pub(crate) fn define(files: &mut Files, key: &str, with_target: bool) -> Option<Language> {
+    let written = files.language(key)?;
+    let file = &written.file;
+    outline::check_outline(&written, &mut files.problems);
+    let target = match written.target.as_ref().filter(|_| with_target && files.problems.is_empty())
+    {
+        Some(target) => Some(define(files, target, false)?),
+        None => None,
+    };
+    let problems = &mut files.problems;
+    let sorts = declare::read_sorts(&file.grammar, &file.keywords.0, problems);
+    let terms = declare::read_sorts(&file.terms, &[], problems);
+    outline::check_keywords(file, problems);
+    let mut signature = declare::declare(file, &sorts, &terms, problems);
+    let target = target.zip(file.compiler.as_ref()).map(|(language, compiler)| Target {
+        first_head: signature.import(&compiler.prefix, language.signature()),
+        language: Box::new(language),
+    });
+    let grammar =
+        problems.is_empty().then(|| grammar::build(file, &sorts, &signature, problems))?;
+    problems.is_empty().then_some(())?;
+
+    let mut definer = Definer {
+        written: &written,
+        grammar: &grammar,
+        resolver: Resolver::new(&signature),
+        extra_rules: 0,
+    };
+    let (semantics, rules) = definer.semantics(with_target);
+    let (open_points, mistakes) = (definer.open_points(), definer.mistakes());
+    let (testing, errata, output) = (definer.testing(), definer.errata(), definer.output());
+    let Resolver { constants, components, errors, doubts, .. } = definer.resolver;
+    problems.extend(errors);
+    problems.is_empty().then_some(())?;
+
+    let name = file.name.as_ref()?;
+    let program = semantics.start.outputs.iter().position(|output| output.mentions("program"));
+    let reference = CompiledRules::new(semantics, &signature, &constants)
+        .map_err(|error| problems.push(Problem::new(name.span(), error.to_string())))
+        .ok()?;
+    let (names, sorts) = components.into_iter().unzip();
+    Some(Language {
+        heading: Heading {
+            name: name.to_string(),
+            title: file.title.clone().unwrap_or_default(),
+            extension: file.extension.clone(),
+        },
+        grammar,
+        definition: Definition {
+            signature,
+            configuration: Configuration { names, sorts, output, program },
+            rules,
+            functions: file.functions.iter().map(function).collect(),
+            ends: file.ends.iter().map(end).collect(),
+            errata,
+        },
+        engine: Engine::new(reference, constants),
+        open_points,
+        mistakes,
+        testing,
+        target,
+        origin: Origin { bundle: files.bundle.clone(), sources: files.sources.clone(), doubts },
+    })
+}
+
+fn end(end: &schema::End) -> End {
+    End {
+        status: if matches!(end.status, EndStatus::Ok) { Status::Ok } else { Status::Error },
+        finals: end.finals.0.iter().map(|(name, _)| name.to_string()).collect(),
+    }
+}
+
+fn function(function: &schema::Function) -> Function {
+    let schema::Function { name, about, .. } = function;
+    Function { name: name.to_string(), about: about.clone(), span: name.span() }
+}

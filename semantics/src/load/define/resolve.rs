@@ -1,0 +1,425 @@
+//! Looks up the names in patterns and expressions, and checks arities, sorts and variables.
+
+use std::sync::Arc;
+
+use super::declare::is_variable;
+use crate::core::diagnostic::{Problem, Span, suggestion};
+use crate::core::{Expr, FunctionId, Head, Premise, Primitive, Signature, Type};
+use crate::language::Abbreviated;
+use crate::load::notation::term::{self, Shape, Term};
+use crate::machine::Constants;
+
+/// A name for a whole configuration, such as `panic` or `raise(c)`.
+pub(super) struct Abbreviation {
+    pub name: String,
+    pub parameters: Vec<String>,
+    pub components: Vec<Term>,
+}
+
+struct Variable {
+    name: Arc<str>,
+    sort: Type,
+    span: Span,
+    is_used: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Side {
+    Pattern,
+    Expression,
+}
+
+pub(super) struct Resolver<'a> {
+    pub signature: &'a Signature,
+    /// Each function's name and arity.
+    pub functions: Vec<(String, usize)>,
+    pub abbreviations: Vec<Abbreviation>,
+    pub components: Vec<(String, Type)>,
+    pub constants: Constants,
+    /// What stops the language from loading.
+    pub errors: Vec<Problem>,
+    /// What only `lint` reports.
+    pub doubts: Vec<Problem>,
+    /// The abbreviations used since this was last taken.
+    pub abbreviated: Vec<Abbreviated>,
+    /// The constructors that begin with this belong to a target that is not loaded.
+    pub absent_prefix: Option<String>,
+    scope: Vec<Variable>,
+}
+
+impl<'a> Resolver<'a> {
+    pub fn new(signature: &'a Signature) -> Self {
+        let mut constants = Constants::default();
+        // Mutants put the empty string in place of others.
+        constants.strings.intern("");
+        Resolver {
+            signature,
+            functions: Vec::new(),
+            abbreviations: Vec::new(),
+            components: Vec::new(),
+            constants,
+            errors: Vec::new(),
+            doubts: Vec::new(),
+            abbreviated: Vec::new(),
+            absent_prefix: None,
+            scope: Vec::new(),
+        }
+    }
+
+    pub fn error(&mut self, span: Span, message: impl Into<String>) -> Expr {
+        self.errors.push(Problem::new(span, message));
+        Expr::Wildcard
+    }
+
+    pub fn accept<T>(&mut self, read: Result<T, Problem>) -> Option<T> {
+        read.map_err(|problem| self.errors.push(problem)).ok()
+    }
+
+    pub fn bind_program(&mut self, sort: Type) -> Expr {
+        self.scope.push(Variable {
+            name: "program".into(),
+            sort,
+            span: Span::default(),
+            is_used: true,
+        });
+        Expr::Var("program".into())
+    }
+
+    /// Ends a clause.
+    pub fn close_scope(&mut self, may_discard: bool) {
+        let unused = self.scope.drain(..).filter(|variable| {
+            !variable.is_used && !may_discard && !variable.name.starts_with('_')
+        });
+        let message = |name: &str| format!("`{name}` is never used; write `_` if that is meant");
+        self.doubts
+            .extend(unused.map(|variable| Problem::new(variable.span, message(&variable.name))));
+    }
+
+    pub fn configuration(&mut self, terms: &[Term], side: Side) -> Vec<Expr> {
+        let (name, arguments) = match terms {
+            [Term { shape: Shape::Word(name), .. }] => (name.as_str(), &[][..]),
+            [Term { shape: Shape::Apply(name, arguments), .. }] => {
+                (name.as_str(), arguments.as_slice())
+            }
+            _ => ("", &[][..]),
+        };
+        let Some(abbreviation) = self
+            .abbreviations
+            .iter()
+            .find(|known| known.name == name && known.parameters.len() == arguments.len())
+        else {
+            return self.components(terms, side);
+        };
+        let put_in = |component: &Term| {
+            expand(component, &abbreviation.parameters, arguments, terms[0].span)
+        };
+        let expansion: Vec<Term> = abbreviation.components.iter().map(put_in).collect();
+        let expansion = self.components(&expansion, side);
+        let arguments =
+            arguments.iter().map(|argument| self.term(argument, &Type::ANY, side)).collect();
+        self.abbreviated.push(Abbreviated {
+            name: name.to_owned(),
+            arguments,
+            expansion: expansion.clone(),
+        });
+        expansion
+    }
+
+    fn components(&mut self, terms: &[Term], side: Side) -> Vec<Expr> {
+        if terms.len() != self.components.len() {
+            let names: Vec<&str> = self.components.iter().map(|(name, _)| name.as_str()).collect();
+            let hint = match terms {
+                [Term { shape: Shape::Word(word) | Shape::Apply(word, _), .. }] => {
+                    suggestion(word, self.abbreviations.iter().map(|known| &known.name))
+                }
+                _ => String::new(),
+            };
+            let message = format!(
+                "a configuration has {} components ({}), but this has {}{hint}",
+                names.len(),
+                names.join(", "),
+                terms.len()
+            );
+            self.error(terms[0].span.to(terms[terms.len() - 1].span), message);
+            // Its variables are still bound, so that their uses are not blamed too.
+            terms
+                .iter()
+                .filter(|_| side == Side::Pattern)
+                .for_each(|term| drop(self.term(term, &Type::ANY, side)));
+            return vec![Expr::Wildcard; self.components.len()];
+        }
+        let sorts: Vec<Type> = self.components.iter().map(|(_, sort)| sort.clone()).collect();
+        terms.iter().zip(&sorts).map(|(term, sort)| self.term(term, sort, side)).collect()
+    }
+
+    pub fn premise(&mut self, premise: &term::Premise) -> Premise {
+        match premise {
+            term::Premise::Test(test) => {
+                Premise::Test(self.term(test, &Type::BOOL, Side::Expression))
+            }
+            term::Premise::Match(pattern, value) => {
+                let (span, value, known) = (
+                    pattern.span,
+                    self.term(value, &Type::ANY, Side::Expression),
+                    self.scope.len(),
+                );
+                let pattern = self.term(pattern, &Type::ANY, Side::Pattern);
+                if self.scope.len() == known && matches!(pattern, Expr::Var(_)) {
+                    self.doubts.push(Problem::new(
+                        span,
+                        "this variable is bound already; write `==` to compare it",
+                    ));
+                }
+                Premise::Match(pattern, value)
+            }
+            term::Premise::Step(part, result) => Premise::Step(
+                self.configuration(part, Side::Expression),
+                self.configuration(result, Side::Pattern),
+            ),
+        }
+    }
+
+    fn expect_sort(&mut self, span: Span, what: &str, found: &Type, expected: &Type) {
+        if !self.signature.overlap(found, expected) {
+            let (found, expected) =
+                (self.signature.describe(found), self.signature.describe(expected));
+            self.doubts.push(Problem::new(
+                span,
+                format!("wrong sort: {what} has sort `{found}`, but `{expected}` is expected here"),
+            ));
+        }
+    }
+
+    pub fn term(&mut self, term: &Term, expected: &Type, side: Side) -> Expr {
+        let span = term.span;
+        match &term.shape {
+            Shape::Number(value) => {
+                self.expect_sort(span, "this", &Type::INT, expected);
+                Expr::Int(*value)
+            }
+            Shape::String(text) => {
+                self.expect_sort(span, "this", &Type::STRING, expected);
+                self.constants.strings.intern(text);
+                Expr::String(text.as_str().into())
+            }
+            Shape::Name(text) => {
+                self.expect_sort(span, "this", &Type::NAME, expected);
+                self.constants.names.intern(text);
+                Expr::Name(text.as_str().into())
+            }
+            Shape::EmptyMap => {
+                self.expect_sort(span, "this", &Type::MAP, expected);
+                Expr::Node(Head::EMPTY_MAP, Vec::new())
+            }
+            Shape::List(elements) => {
+                self.expect_sort(span, "this", &Type::LIST, expected);
+                let element = self.signature.element(expected);
+                let elements: Vec<Expr> =
+                    elements.iter().map(|term| self.term(term, &element, side)).collect();
+                elements.into_iter().rfold(Expr::NIL, |rest, first| Expr::cons(first, rest))
+            }
+            Shape::Operator(operator @ ("::" | "++"), pair)
+                if *operator == "::" || side == Side::Expression =>
+            {
+                self.expect_sort(span, "this", &Type::LIST, expected);
+                let element = self.signature.element(expected);
+                let list = Type::List(Box::new(element.clone()));
+                let first =
+                    self.term(&pair[0], if *operator == "::" { &element } else { &list }, side);
+                let pair = vec![first, self.term(&pair[1], &list, side)];
+                if *operator == "::" {
+                    Expr::Node(Head::CONS, pair)
+                } else {
+                    Expr::Primitive(Primitive::Append, pair)
+                }
+            }
+            Shape::Operator(name, operands) => {
+                self.application(name, operands, span, expected, side)
+            }
+            Shape::Word(word) if self.signature.head(word).is_none() && is_variable(word) => {
+                self.variable(word, span, expected, side)
+            }
+            Shape::Word(name) => self.constructor(name, &[], span, expected, side),
+            Shape::Apply(name, operands) if name.starts_with(char::is_uppercase) => {
+                self.constructor(name, operands, span, expected, side)
+            }
+            Shape::Apply(name, operands) => self.application(name, operands, span, expected, side),
+        }
+    }
+
+    fn variable(&mut self, name: &str, span: Span, expected: &Type, side: Side) -> Expr {
+        match (self.scope.iter_mut().find(|variable| *variable.name == *name), side) {
+            (_, Side::Pattern) if name == "_" => Expr::Wildcard,
+            (Some(variable), _) => {
+                variable.is_used = true;
+                let (name, sort) = (variable.name.clone(), variable.sort.clone());
+                self.expect_sort(span, &format!("`{name}`"), &sort, expected);
+                Expr::Var(name)
+            }
+            (None, Side::Pattern) => {
+                self.scope.push(Variable {
+                    name: name.into(),
+                    sort: expected.clone(),
+                    span,
+                    is_used: false,
+                });
+                Expr::Var(name.into())
+            }
+            (None, Side::Expression) if name == "_" => {
+                self.error(span, "`_` can stand only in a pattern")
+            }
+            (None, Side::Expression) => {
+                let known = self
+                    .scope
+                    .iter()
+                    .map(|variable| &*variable.name)
+                    .chain(self.signature.declared_names());
+                let hint = suggestion(name, known.filter(|_| name.len() > 1));
+                self.error(
+                    span,
+                    format!(
+                        "unbound variable `{name}`: no pattern before it gives it a value{hint}"
+                    ),
+                )
+            }
+        }
+    }
+
+    /// Resolves the operands of something unknown, so that they raise no false errors later.
+    fn give_up(&mut self, operands: &[Term], side: Side, span: Span, message: String) -> Expr {
+        operands.iter().for_each(|operand| drop(self.term(operand, &Type::ANY, side)));
+        self.error(span, message)
+    }
+
+    fn constructor(
+        &mut self,
+        name: &str,
+        fields: &[Term],
+        span: Span,
+        expected: &Type,
+        side: Side,
+    ) -> Expr {
+        let signature = self.signature;
+        if self.absent_prefix.as_ref().is_some_and(|prefix| name.starts_with(prefix)) {
+            fields.iter().for_each(|field| drop(self.term(field, &Type::ANY, side)));
+            return Expr::Wildcard;
+        }
+        let Some(head) = signature.head(name) else {
+            return self.give_up(
+                fields,
+                side,
+                span,
+                format!(
+                    "unknown constructor `{name}`{}",
+                    suggestion(name, signature.declared_names())
+                ),
+            );
+        };
+        let sorts = &signature.constructor(head).fields;
+        if sorts.len() != fields.len() {
+            return self.give_up(fields, side, span, wrong_arity(name, sorts.len(), fields.len()));
+        }
+        if !signature.heads(expected).contains(head) {
+            let message = format!(
+                "wrong sort: `{name}` is not of sort `{}`, which is expected here",
+                signature.describe(expected)
+            );
+            self.doubts.push(Problem::new(span, message));
+        }
+        Expr::Node(
+            head,
+            fields.iter().zip(sorts).map(|(field, sort)| self.term(field, sort, side)).collect(),
+        )
+    }
+
+    fn application(
+        &mut self,
+        name: &str,
+        operands: &[Term],
+        span: Span,
+        expected: &Type,
+        side: Side,
+    ) -> Expr {
+        if side == Side::Pattern {
+            return self.give_up(
+                operands,
+                side,
+                span,
+                format!("a pattern cannot compute with `{name}`; move this to a premise"),
+            );
+        }
+        let primitives =
+            || Primitive::ALL.iter().copied().filter(|primitive| primitive.name() == name);
+        let arity = if let Some(function) =
+            FunctionId::find(&self.functions, |(known, _)| known == name)
+        {
+            if self.functions[function].1 == operands.len() {
+                return Expr::Call(
+                    function,
+                    operands.iter().map(|operand| self.term(operand, &Type::ANY, side)).collect(),
+                );
+            }
+            self.functions[function].1
+        } else if let Some(primitive) =
+            primitives().find(|primitive| primitive.operands().len() == operands.len())
+        {
+            if primitive == Primitive::Substitute && self.signature.variable.is_none() {
+                self.error(span, "`subst` needs the language's `binding` section");
+            }
+            self.expect_sort(span, "this", &primitive.result(), expected);
+            return Expr::Primitive(
+                primitive,
+                operands
+                    .iter()
+                    .zip(primitive.operands())
+                    .map(|(operand, sort)| self.term(operand, sort, side))
+                    .collect(),
+            );
+        } else if let Some(primitive) = primitives().next() {
+            primitive.operands().len()
+        } else if let Some(sort) = self.signature.sort(name) {
+            if let [operand] = operands {
+                self.expect_sort(span, "this", &Type::BOOL, expected);
+                return Expr::Is(sort, Box::new(self.term(operand, &Type::Sort(sort), side)));
+            }
+            1
+        } else {
+            let known = self
+                .functions
+                .iter()
+                .map(|(known, _)| known.as_str())
+                .chain(Primitive::ALL.iter().map(|primitive| primitive.name()));
+            let hint = suggestion(
+                name,
+                known.chain(self.signature.sorts.iter().map(|sort| sort.name.as_str())),
+            );
+            return self.give_up(operands, side, span, format!("unknown function `{name}`{hint}"));
+        };
+        self.give_up(operands, side, span, wrong_arity(name, arity, operands.len()))
+    }
+}
+
+pub(super) fn wrong_arity(name: &str, takes: usize, given: usize) -> String {
+    format!(
+        "wrong arity: `{name}` takes {takes} argument{}, but is given {given}",
+        if takes == 1 { "" } else { "s" }
+    )
+}
+
+/// An abbreviation's component at one use. Mistakes in it are reported at the use.
+fn expand(term: &Term, parameters: &[String], arguments: &[Term], span: Span) -> Term {
+    let all = |terms: &[Term]| {
+        terms.iter().map(|term| expand(term, parameters, arguments, span)).collect()
+    };
+    let shape = match &term.shape {
+        Shape::Word(word) => match parameters.iter().position(|parameter| parameter == word) {
+            Some(index) => return arguments[index].clone(),
+            None => term.shape.clone(),
+        },
+        Shape::Apply(name, operands) => Shape::Apply(name.clone(), all(operands)),
+        Shape::Operator(name, operands) => Shape::Operator(name, all(operands)),
+        Shape::List(elements) => Shape::List(all(elements)),
+        other => other.clone(),
+    };
+    Term { span, shape }
+}

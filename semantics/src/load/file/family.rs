@@ -1,0 +1,89 @@
+//! Flattens groups and families into a plain list of rules.
+
+use super::schema::{Entry, Family, Group, Rule};
+use super::text::Text;
+use crate::core::diagnostic::Problem;
+use crate::core::limits;
+
+/// One rule, still as text.
+#[derive(Clone, Debug)]
+pub(crate) struct WrittenRule {
+    pub rule: Rule,
+    pub is_error: bool,
+    pub group: Option<String>,
+    pub part: Option<u32>,
+}
+
+pub(crate) fn expand(entries: &[Entry], problems: &mut Vec<Problem>) -> Vec<WrittenRule> {
+    let mut rules = Vec::new();
+    for entry in entries {
+        match entry {
+            Entry::Rule(rule) | Entry::Error(rule) => {
+                let is_error = matches!(entry, Entry::Error(_));
+                rules.push(WrittenRule { rule: rule.clone(), is_error, group: None, part: None });
+            }
+            Entry::Group(group) => rules.extend(expand_group(group, problems)),
+            Entry::Family(family) => rules.extend(expand_family(family, problems)),
+        }
+        if let Some(extra) = rules.get(limits::RULES) {
+            problems.push(too_many(&extra.rule.name));
+            return Vec::new();
+        }
+    }
+    rules
+}
+
+fn too_many(at: &Text) -> Problem {
+    Problem::new(at.span(), format!("a language may have at most {} rules", limits::RULES))
+}
+
+fn expand_group(group: &Group, problems: &mut Vec<Problem>) -> Vec<WrittenRule> {
+    let mut rules = expand(&group.rules, problems);
+    for rule in &mut rules {
+        rule.group.get_or_insert_with(|| group.name.clone());
+        rule.part = rule.part.or(group.part);
+    }
+    rules
+}
+
+fn expand_family(family: &Family, problems: &mut Vec<Problem>) -> Vec<WrittenRule> {
+    let templates = expand(&family.rules, problems);
+    if templates.len() * family.of.len() > limits::RULES {
+        problems.push(too_many(&templates[0].rule.name));
+        return Vec::new();
+    }
+    let mut rules = Vec::new();
+    for row in &family.of {
+        if row.len() != family.each.len() {
+            let span = row.first().or(family.each.first()).map(Text::span).unwrap_or_default();
+            let message = format!(
+                "this row has {} values, but `each` names {}",
+                row.len(),
+                family.each.len()
+            );
+            problems.push(Problem::new(span, message));
+            continue;
+        }
+        let values: Vec<_> = family
+            .each
+            .iter()
+            .zip(row)
+            .map(|(name, value)| (format!("{{{}}}", &**name), &**value))
+            .collect();
+        let fill = |text: &Text| text.substitute(&values);
+        rules.extend(templates.iter().map(|template| WrittenRule {
+            rule: Rule {
+                name: fill(&template.rule.name),
+                about: fill(&template.rule.about),
+                from: fill(&template.rule.from),
+                when: template.rule.when.iter().map(fill).collect(),
+                to: fill(&template.rule.to),
+                otherwise: template.rule.otherwise,
+                open: template.rule.open.as_ref().map(fill),
+            },
+            group: template.group.clone(),
+            ..*template
+        }));
+    }
+    rules
+}

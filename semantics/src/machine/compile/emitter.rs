@@ -1,0 +1,58 @@
+//! The state of one compilation: the instructions so far, and their labels.
+
+use crate::core::{FunctionId, HeadSet, Signature, limits};
+use crate::machine::code::{Instruction, Register, Site, Target};
+use crate::machine::heap::Constants;
+
+pub(super) struct Compiler<'a> {
+    pub signature: &'a Signature,
+    pub constants: &'a Constants,
+    pub instructions: Vec<Instruction>,
+    pub tables: Vec<Target>,
+    pub sets: Vec<HeadSet>,
+    pub sites: Vec<Site>,
+    /// For each component, the set of heads that any rule can match there, if that is not all.
+    pub can_step: Vec<Option<u16>>,
+    pub is_too_large: bool,
+    /// Where each label is. The first are the functions' entries.
+    pub labels: Vec<Target>,
+    /// The functions that are needed, in the order in which they were first called.
+    pub called: Vec<FunctionId>,
+}
+
+impl Compiler<'_> {
+    pub fn label(&mut self) -> Target {
+        self.labels.push(0);
+        self.labels.len() as Target - 1
+    }
+
+    pub fn place(&mut self, label: Target) {
+        self.labels[label as usize] = self.instructions.len() as Target;
+    }
+
+    pub fn emit(&mut self, instruction: Instruction) {
+        self.instructions.push(instruction);
+    }
+
+    pub fn register(&mut self, index: usize) -> Register {
+        // An instruction may write a term's fields beyond the register that it names.
+        self.is_too_large |= index + limits::FIELDS > usize::from(Register::MAX);
+        index as Register
+    }
+
+    pub fn set(&mut self, heads: &HeadSet) -> u16 {
+        let known = self.sets.iter().position(|set| set == heads);
+        known.unwrap_or_else(|| {
+            self.sets.push(heads.clone());
+            self.sets.len() - 1
+        }) as u16
+    }
+
+    /// Only the functions that are called get compiled.
+    pub fn function(&mut self, function: FunctionId) -> Target {
+        if !self.called.contains(&function) {
+            self.called.push(function);
+        }
+        function.index() as Target
+    }
+}
