@@ -1,9 +1,14 @@
 //! The `rulebench` command.
 
+mod class_reports;
 mod commands;
 mod console;
+mod gradebook_options;
 mod options;
 mod runtime;
+mod submission;
+mod submission_options;
+mod tracefile;
 
 use std::process::ExitCode;
 
@@ -50,6 +55,7 @@ enum Command {
     Coverage(coverage::Arguments),
     Corpus(corpus::Arguments),
     Grade(grade::Arguments),
+    Rescore(rescore::Arguments),
     Export(export::Arguments),
     #[command(hide = true)]
     Autograde(autograde::Arguments),
@@ -71,6 +77,7 @@ fn main() -> ExitCode {
         Command::Coverage(arguments) => arguments.run(),
         Command::Corpus(arguments) => arguments.run(),
         Command::Grade(arguments) => arguments.run(),
+        Command::Rescore(arguments) => arguments.run(),
         Command::Export(arguments) => arguments.run(),
         Command::Autograde(arguments) => arguments.run(),
         Command::Completions(arguments) => arguments.run(),

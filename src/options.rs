@@ -1,15 +1,17 @@
 //! The arguments that several commands share.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 use clap::Args;
-use rulebench_corpus::Corpus;
+use rulebench_corpus::{Corpus, Extent};
 use rulebench_generators::Scope;
 use rulebench_reports::terminal;
 use rulebench_semantics::input::{InputError, display_name, read_cases, read_text};
 use rulebench_semantics::limits::PROGRAM_BYTES;
 use rulebench_semantics::{Case, Language, Limits, Run, Runner, Status};
+use walkdir::{DirEntry, WalkDir};
 
 use crate::console::{self, Reply};
 
@@ -98,30 +100,32 @@ pub struct ScopeOptions {
 }
 
 impl ScopeOptions {
-    pub fn scope(&self, language: &Language) -> Result<Scope> {
+    pub fn extent(&self, language: &Language) -> Extent {
         let all = language.open_points().iter().map(|point| &point.name).filter(|_| self.strict);
-        let mut scope = self
-            .settle
-            .iter()
-            .chain(all)
-            .try_fold(Scope::default(), |scope, point| scope.settling(language, point))?;
-        if let Some(part) = self.part {
-            scope = scope.up_to_part(language, part)?;
-        }
-        if !self.rules.is_empty() {
-            let kept = rulebench_generators::with_prerequisites(language, &self.rules)?;
-            scope = scope.keeping(language, |rule| kept.contains(rule));
-        }
-        Ok(scope)
+        let settled: BTreeSet<&String> = self.settle.iter().chain(all).collect();
+        let settled = settled.into_iter().cloned().collect();
+        Extent { part: self.part, rules: self.rules.clone(), settled }
     }
+
+    pub fn scope(&self, language: &Language) -> Result<Scope> {
+        Ok(self.extent(language).scope(language)?)
+    }
+}
+
+/// Reads `NAME=WEIGHT`.
+pub fn weight(text: &str) -> Result<(String, f64), &'static str> {
+    let pair = text
+        .rsplit_once('=')
+        .and_then(|(name, weight)| Some((name.to_owned(), weight.parse().ok()?)));
+    pair.filter(|(_, weight)| (0.0..=1e9).contains(weight))
+        .ok_or("expected NAME=WEIGHT, with a weight of at least 0")
 }
 
 /// The cases in case files, corpora, programs and folders of these. A program's case has the reference's outcome.
 pub fn gather_cases(language: &Language, paths: &[PathBuf]) -> Result<Vec<Case>> {
     let (mut cases, mut runner) = (Vec::new(), Runner::new(language));
     for path in paths {
-        let mut files = Vec::new();
-        list_files(path, 0, &mut files)?;
+        let mut files = list_files(path)?;
         let has_extension = |file: &PathBuf, wanted: Option<&str>| {
             file.extension().and_then(|own| own.to_str()) == wanted && wanted.is_some()
         };
@@ -152,25 +156,35 @@ pub fn gather_cases(language: &Language, paths: &[PathBuf]) -> Result<Vec<Case>>
     Ok(cases)
 }
 
-fn list_files(path: &Path, depth: usize, files: &mut Vec<PathBuf>) -> Result<()> {
-    const DEEPEST: usize = 16;
-    if path.join(Corpus::MANIFEST).is_file() {
-        files.push(path.join(Corpus::CASES));
-    } else if !path.is_dir() {
-        files.push(path.to_owned());
-    } else if depth == 0 || (depth < DEEPEST && !path.is_symlink()) {
-        let unreadable = |cause| InputError::Io { file: display_name(path), cause };
-        let entries = path.read_dir().and_then(|entries| {
-            entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>, _>>()
-        });
-        let mut entries = entries.map_err(unreadable)?;
-        entries.retain(|entry| {
-            !entry.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."))
-        });
-        entries.sort();
-        entries.iter().try_for_each(|entry| list_files(entry, depth + 1, files))?;
+/// The files at or below a path. A corpus stands for its cases.
+fn list_files(path: &Path) -> Result<Vec<PathBuf>> {
+    if !path.is_dir() {
+        return Ok(vec![path.to_owned()]);
     }
-    Ok(())
+    let is_dotted = |entry: &DirEntry| entry.file_name().as_encoded_bytes().starts_with(b".");
+    let walk = WalkDir::new(path).sort_by_file_name().into_iter();
+    let mut walk = walk.filter_entry(|entry| entry.depth() == 0 || !is_dotted(entry));
+    let mut files = Vec::new();
+    while let Some(entry) = walk.next() {
+        let entry = entry.map_err(|error| InputError::Io {
+            file: display_name(error.path().unwrap_or(path)),
+            cause: error.into(),
+        })?;
+        let path = entry.path();
+        if path.join(Corpus::MANIFEST).is_file() {
+            if !path.join(Corpus::CASES).exists() {
+                // Says what is wrong, as that it has several parts.
+                Corpus::load(path)?;
+            }
+            files.push(path.join(Corpus::CASES));
+            if entry.depth() == 0 || !entry.path_is_symlink() {
+                walk.skip_current_dir();
+            }
+        } else if !path.is_dir() {
+            files.push(entry.into_path());
+        }
+    }
+    Ok(files)
 }
 
 /// Writes a report to the path that an option gave, if it gave one.

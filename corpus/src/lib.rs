@@ -1,19 +1,18 @@
-//! Grading corpora: choosing the cases, and storing them.
+//! Grading corpora: choosing the cases, fixing their points, and storing them.
 //!
 //! This crate is a part of `rulebench`, whose own library is the supported API.
 
-mod atomic;
-mod build;
-mod candidates;
-mod contexts;
+mod choosing;
+mod error;
 mod format;
-mod observed;
-mod options;
-mod selection;
-mod weights;
+mod points;
 
-pub use atomic::write_atomically;
-pub use build::{Built, build};
-pub use format::{Corpus, CorpusError, Manifest};
-pub use options::BuildOptions;
-pub use weights::SYNTAX;
+pub use choosing::build::{Built, build};
+pub use choosing::options::BuildOptions;
+pub use error::CorpusError;
+pub use format::assignment::{Assignment, Part};
+pub use format::atomic::write_atomically;
+pub use format::corpus::Corpus;
+pub use format::manifest::{Extent, Manifest};
+pub use points::amount::Points;
+pub use points::topics::{PROGRAMS, SYNTAX, Topic};

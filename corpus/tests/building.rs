@@ -1,7 +1,7 @@
 //! What a built corpus promises.
 
-use rulebench_corpus::{BuildOptions, Corpus, build};
-use rulebench_generators::{Sampler, Scope, coverage};
+use rulebench_corpus::{Assignment, BuildOptions, Corpus, build};
+use rulebench_generators::{Sampler, coverage};
 use rulebench_semantics::{Case, Language, Limits, Outcome, Status};
 
 fn stack() -> Language {
@@ -19,7 +19,7 @@ fn own_case(program: &str, output: &[&str]) -> Case {
 #[test]
 fn it_is_small_closed_and_kills_all_that_another_search_can() {
     let built = build(stack(), &BuildOptions::default()).unwrap();
-    let Corpus { language, cases, manifest } = &built.corpus;
+    let Corpus { language, cases, manifest, .. } = &built.corpus;
     let mut sampler = Sampler::new(language);
     let suite: Vec<_> =
         cases.iter().map(|case| sampler.judge(case.program.clone(), Limits::default())).collect();
@@ -36,6 +36,13 @@ fn it_is_small_closed_and_kills_all_that_another_search_can() {
             .iter()
             .all(|rule| cases.iter().any(|case| case.rules.contains(&rule.name)))
     );
+    for (sample, case) in suite.iter().zip(cases).filter(|(_, case)| !case.rules.is_empty()) {
+        let (tokens, rules) = (language.grammar().split(&case.program).len(), &sample.run.rules);
+        assert!(
+            case.rules.len() == 1 && rules.contains(language.rule_named(&case.rules[0]).unwrap())
+        );
+        assert!(tokens <= 24 && rules.len() <= 8, "{}", case.program);
+    }
     let measured = coverage(language, &suite, 99);
     assert_eq!((measured.mutants.killed, measured.mutants.killable), (built.killed, built.killed));
     assert_eq!(
@@ -56,13 +63,12 @@ fn a_seed_gives_the_same_bytes_on_any_number_of_threads() {
 #[test]
 fn options_select_bound_add_weigh_and_hide_and_all_is_stored() {
     let mut options = BuildOptions::default();
-    let kept =
-        rulebench_generators::with_prerequisites(&stack(), &["Arithmetic".to_owned()]).unwrap();
-    options.scope = Scope::default().keeping(&stack(), |rule| kept.contains(rule));
+    options.extent.rules = vec!["Arithmetic".to_owned()];
     (options.most_cases, options.hidden_percent) = (40, 50);
     options.added = vec![own_case("6 7 * .", &["42"])];
-    options.weights = vec![("arithmetic".to_owned(), 26.0), ("div".to_owned(), 5.0)];
-    let corpus = build(stack(), &options).unwrap().corpus;
+    let weights = [("div".to_owned(), 5.0), ("arithmetic".to_owned(), 26.0)];
+    let assignment = Assignment::from(build(stack(), &options).unwrap().corpus);
+    let corpus = assignment.reweighed(&weights).unwrap().into_corpora().next().unwrap();
     assert_eq!((corpus.cases.len(), corpus.manifest.hidden.len()), (40, 20));
     assert!(
         corpus
@@ -87,6 +93,7 @@ fn options_select_bound_add_weigh_and_hide_and_all_is_stored() {
     corpus.save(folder.path()).unwrap();
     let stored = Corpus::load(folder.path()).unwrap();
     assert!(stored.cases == corpus.cases && stored.manifest == corpus.manifest);
+    assert_eq!(stored.manifest.extent(), options.extent);
     assert_eq!(
         std::fs::read_to_string(folder.path().join(Corpus::PUBLIC_CASES)).unwrap().lines().count(),
         20
@@ -96,13 +103,13 @@ fn options_select_bound_add_weigh_and_hide_and_all_is_stored() {
     std::fs::write(
         &manifest,
         std::fs::read_to_string(&manifest).unwrap().replacen(
-            "format: 1,",
-            "format: 2, later: [],",
+            "format: 2,",
+            "format: 3, later: [],",
             1,
         ),
     )
     .unwrap();
-    assert!(Corpus::load(folder.path()).err().unwrap().to_string().contains("has format 2"));
+    assert!(Corpus::load(folder.path()).err().unwrap().to_string().contains("has format 3"));
 }
 
 #[test]

@@ -1,20 +1,22 @@
 //! Turns what a student handed in into something that runs, and has it graded.
 
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{fs, io};
+use std::time::Instant;
 
 use rulebench_corpus::CorpusError;
 use rulebench_harness::{Adapter, BuildError, Containment, JsonlCommand, ShellCommand, Submission};
 use rulebench_semantics::Language;
+use serde_json::json;
 use tempfile::TempDir;
 
-use crate::intake::archive::{is_zip, unpack};
-use crate::intake::fingerprint::{Fingerprint, corpus_digest};
-use crate::intake::folders::paths_in;
-use crate::intake::student::{Student, Work};
-use crate::scoring::grade::{Grade, State};
-use crate::scoring::grader::Grader;
+use crate::intake::fingerprint::{Fingerprint, cases_digest};
+use crate::intake::layout::{LaidOut, Unpacker};
+use crate::intake::student::Student;
+use crate::intake::trial::cases_passed;
+use crate::scoring::grader::{GradeOptions, Grader};
+use crate::scoring::results::{Results, State};
 
 const PLACEHOLDER: &str = "{submission}";
 const VARIABLE: &str = "RULEBENCH_SUBMISSION";
@@ -34,16 +36,18 @@ pub enum Method {
 
 /// The language's own adapter.
 pub fn adapter_of(language: &Language) -> Result<Adapter, CorpusError> {
-    let format = language.submission_format().ok_or_else(|| {
-        CorpusError::Invalid(format!(
-            "{} names no adapter for submissions; add a `submission` section to its file and build the corpus again, or use `grade` with --cmd or --jsonl",
-            language.name()
-        ))
-    })?;
-    Adapter::of(format).map_err(|error| CorpusError::Invalid(error.to_string()))
+    Adapter::for_language(language).map_err(|error| CorpusError::Invalid(error.to_string()))
 }
 
 impl Method {
+    /// The adapter, unless submissions are run by a command.
+    pub fn adapter(&self) -> Option<&Adapter> {
+        match self {
+            Method::Adapter(adapter) => Some(adapter),
+            Method::Command(_) | Method::Jsonl(_) => None,
+        }
+    }
+
     /// Fails if no submission could be run on this machine.
     pub fn check(&self) -> Result<(), CorpusError> {
         let template = match self {
@@ -70,7 +74,7 @@ impl Method {
     }
 }
 
-/// All that is needed to grade a student. Threads may share one.
+/// All that is needed to run one corpus on a student's work. Threads may share one.
 pub struct Launcher<'a> {
     /// The corpus.
     pub grader: &'a Grader<'a>,
@@ -80,108 +84,111 @@ pub struct Launcher<'a> {
     pub containment: Containment,
     /// A folder in which to unpack.
     pub scratch: &'a Path,
-    /// The most that a student's zip may unpack to.
+    /// The most that a student's archives may unpack to.
     pub zip_mebibytes: u64,
 }
 
-impl Launcher<'_> {
-    /// A digest for each student, which changes whenever their grade might.
-    pub(crate) fn keys(&self, students: &[Student]) -> Result<Vec<String>, CorpusError> {
-        let method = match &self.method {
-            Method::Adapter(_) => String::new(),
+/// A digest for each student, which changes whenever their results on any part might.
+pub(crate) fn keys(launchers: &[Launcher<'_>], students: &[Student]) -> Vec<String> {
+    let mut common = Fingerprint::default()
+        .with(env!("CARGO_PKG_VERSION"))
+        .with(cases_digest(launchers.iter().map(|launcher| launcher.grader.corpus)));
+    for Launcher { grader, method, zip_mebibytes, .. } in launchers {
+        let method = match method {
+            Method::Adapter(_) => json!(grader.corpus.manifest.language).to_string(),
             by_command => format!("{by_command:?}"),
         };
-        let common = Fingerprint::default()
-            .with(env!("CARGO_PKG_VERSION"))
-            .with(corpus_digest(self.grader.corpus)?)
-            .with(format!("{:?} {method} {}", self.grader.options, self.zip_mebibytes));
-        let key = |student| common.clone().with_work(student, &self.containment.hidden).finish();
-        Ok(students.iter().map(key).collect())
+        common = common.with(format!("{:?} {method} {zip_mebibytes}", grader.options));
     }
+    let hidden = launchers.first().map_or(&[][..], |launcher| &launcher.containment.hidden);
+    students.iter().map(|student| common.clone().with_work(student, hidden).finish()).collect()
+}
 
-    /// Builds and grades a student's work. Only a fault of the machine is an error.
-    pub fn grade(
+impl Launcher<'_> {
+    /// Builds and runs a student's work. Only a fault of the machine is an error.
+    pub fn run(
         &self,
         student: &Student,
-        progress: &mut dyn FnMut(&dyn Fn() -> Grade),
-    ) -> Result<Grade, CorpusError> {
-        let (grader, stage) = (self.grader, TempDir::new_in(self.scratch)?);
-        let path = match self.lay_out(&student.work, stage.path()) {
-            Ok(path) => path,
-            Err(error) if error.kind() == io::ErrorKind::StorageFull => return Err(error.into()),
-            Err(error) => return Ok(grader.zero(State::Refused, error.to_string())),
+        progress: &mut dyn FnMut(&Results),
+    ) -> Result<Results, CorpusError> {
+        let (started, stage) = (Instant::now(), TempDir::new_in(self.scratch)?);
+        let (adapter, hidden) = (self.method.adapter(), &self.containment.hidden);
+        let unpacker = Unpacker { adapter, mebibytes: self.zip_mebibytes, hidden };
+        let results = match unpacker.lay_out(student, stage.path()) {
+            Ok(LaidOut { path, notes }) => {
+                let results = self.run_at(&path, progress)?;
+                Results { notes: [notes, results.notes].concat(), ..results }
+            }
+            Err(error) if error.is_full_disk() => {
+                return Err(CorpusError::Invalid(error.to_string()));
+            }
+            Err(error) => Results::blocked(State::Refused, error.to_string()),
         };
-        let adapter = match &self.method {
-            Method::Adapter(adapter) => adapter,
+        Ok(Results { time: started.elapsed(), ..results })
+    }
+
+    fn run_at(
+        &self,
+        path: &Path,
+        progress: &mut dyn FnMut(&Results),
+    ) -> Result<Results, CorpusError> {
+        match &self.method {
+            Method::Adapter(adapter) => self.build_and_run(adapter, path, progress),
             Method::Command(template) => {
-                return Ok(grader.grade(&mut ShellCommand::new(fill(template, &path)), progress));
+                let start = || ShellCommand::new(fill(template, path));
+                Ok(self.grader.examine(start(), |_| Some(start()), progress))
             }
             Method::Jsonl(template) => {
-                return Ok(grader.grade(&mut JsonlCommand::new(fill(template, &path)), progress));
+                let start = || JsonlCommand::new(fill(template, path));
+                Ok(self.grader.examine(start(), |_| Some(start()), progress))
             }
+        }
+    }
+
+    fn build_and_run(
+        &self,
+        adapter: &Adapter,
+        path: &Path,
+        progress: &mut dyn FnMut(&Results),
+    ) -> Result<Results, CorpusError> {
+        let grader = self.grader;
+        let GradeOptions { is_compiler, timeout, .. } = grader.options;
+        let merit = &mut |built: &mut Submission| {
+            let samples = grader.trial_samples();
+            cases_passed(&grader.corpus.language, built, samples, is_compiler, timeout)
         };
-        let (grade, entry_file) = match Submission::build(adapter, &path, &self.limits()) {
-            Ok(mut built) => (grader.grade(&mut built, progress), built.entry_file().to_owned()),
+        let attempt = Submission::attempt(adapter, path, &self.limits(), merit);
+        let (results, entry_file) = match attempt.result {
+            Ok(built) => {
+                let entry_file = built.entry_file().to_owned();
+                (grader.examine(built, |built| built.forget().ok(), progress), entry_file)
+            }
             Err(BuildError::Compile { entry_file, message }) => {
-                (grader.zero(State::DoesNotBuild, message), entry_file)
+                (Results::blocked(State::DoesNotBuild, message), entry_file)
+            }
+            Err(BuildError::Load { entry_file, message }) => {
+                (Results::blocked(State::DoesNotLoad, message), entry_file)
             }
             Err(error @ BuildError::NoEntryPoint { .. }) => {
-                return Ok(grader.zero(State::NoEntryPoint, error.to_string()));
+                (Results::blocked(State::NoEntryPoint, error.to_string()), PathBuf::new())
             }
-            Err(error) if is_students(&error, &path) => {
-                return Ok(grader.zero(State::Refused, error.to_string()));
+            Err(error) if is_students(&error, path) => {
+                (Results::blocked(State::Refused, error.to_string()), PathBuf::new())
             }
             Err(error) => return Err(CorpusError::Invalid(error.to_string())),
         };
-        Ok(Grade { entry_file: Some(entry_file.display().to_string()), ..grade })
+        let entry_file = Some(entry_file.display().to_string()).filter(|it| !it.is_empty());
+        Ok(Results { entry_file, notes: [attempt.notes, results.notes].concat(), ..results })
     }
 
     fn limits(&self) -> Containment {
         let mut containment = self.containment.clone();
+        containment.can_forget = !self.grader.corpus.manifest.hidden.is_empty();
         if !self.grader.options.is_compiler {
             let expected = self.grader.corpus.cases.iter().map(|it| it.outcome.plain_text().len());
             containment.output_bytes = ANSWER_BYTES + 8 * expected.max().unwrap_or(0);
         }
         containment
-    }
-
-    /// The work as a plain file or folder, which is in `stage` if it had to be renamed or unpacked.
-    fn lay_out(&self, work: &Work, stage: &Path) -> io::Result<PathBuf> {
-        let path = match work {
-            Work::Path(path) => path.clone(),
-            Work::Files(files) => {
-                let folder = stage.join("files");
-                fs::create_dir(&folder)?;
-                for (name, file) in files.iter().filter(|(_, file)| file.is_file()) {
-                    fs::copy(file, folder.join(name))?;
-                }
-                folder
-            }
-        };
-        let Some(zip) = Some(path.clone()).filter(|it| is_zip(it)).or_else(|| self.zip_in(&path))
-        else {
-            return path.metadata().map(|_| path);
-        };
-        let folder = stage.join("unpacked");
-        unpack(&zip, &folder, self.zip_mebibytes)?;
-        Ok(match paths_in(&folder)?.as_slice() {
-            [only] if only.is_dir() => only.clone(),
-            _ => folder,
-        })
-    }
-
-    /// A folder's one zip, if no source can be beside it.
-    fn zip_in(&self, folder: &Path) -> Option<PathBuf> {
-        let (mut zips, others): (Vec<_>, Vec<_>) =
-            paths_in(folder).ok()?.into_iter().partition(|path| is_zip(path));
-        let may_be_source = |path: &PathBuf| match &self.method {
-            Method::Adapter(adapter) if !path.is_dir() => {
-                let own = path.extension().unwrap_or_default();
-                adapter.extensions().iter().any(|known| own.eq_ignore_ascii_case(known))
-            }
-            _ => true,
-        };
-        zips.pop().filter(|_| zips.is_empty() && !others.iter().any(may_be_source))
     }
 }
 

@@ -3,22 +3,29 @@
 //! This crate is a part of `rulebench`, whose own library is the supported API.
 
 mod adapter;
+mod build_error;
 mod check;
 mod checker;
 mod diagnosis;
 mod implementations;
 mod interface;
 mod sandbox;
+mod sources;
 
-pub use adapter::{Adapter, AdapterError, MissingToolchain};
+pub use adapter::Adapter;
+pub use adapter::error::AdapterError;
+pub use adapter::setup::{Setup, Skeleton};
+pub use adapter::toolchain::MissingToolchain;
+pub use build_error::BuildError;
 pub use check::examinee::{Examinee, Observation};
 pub use check::pacing::Patience;
 pub use check::report::{Divergence, FaultKind, Finding, Progress, Report, StepSource, Verdict};
 pub use check::suite::Suite;
 pub use checker::{Checker, Settings};
-pub use implementations::build_error::BuildError;
 pub use implementations::builtin::{Builtin, Reference};
 pub use implementations::command::{JsonlCommand, ShellCommand};
-pub use implementations::submission::Submission;
+pub use implementations::submission::{Attempt, Submission};
 pub use interface::{Answer, Implementation, Request};
+pub use sandbox::cleanup::Scratch;
 pub use sandbox::containment::{Containment, User, missing_protection};
+pub use sources::skeleton::{SkeletonError, read_skeleton, starters};

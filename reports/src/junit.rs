@@ -1,70 +1,84 @@
 //! JUnit XML, which CI services display.
 
-use quick_junit::{NonSuccessKind, TestCase, TestCaseStatus, TestSuite};
+use std::time::Duration;
+
 use rulebench_grading::Row;
 use rulebench_harness::{FaultKind, Finding, Report};
 use rulebench_semantics::Outcome;
 
-use crate::standing::reason;
+use crate::junit_xml::{Problem, Severity, Suite, document};
+use crate::standing::{number, reason};
 use crate::text::{many_lines, one_line};
 
 /// A test case for each tested rule and each other first suspect, which fails if a finding names
 /// it first. Warnings and notes go to the suite's output, and fail nothing.
-pub fn check(report: &Report, implementation: &str) -> String {
+pub fn check(report: &Report, implementation: &str, time: Duration) -> String {
     let mut names: Vec<&str> = report.tested.iter().map(String::as_str).collect();
     for suspect in report.findings.iter().map(first_suspect) {
         if !names.contains(&suspect) {
             names.push(suspect);
         }
     }
-    let mut suite = TestSuite::new(one_line(&format!("{}: {implementation}", report.language)));
-    suite.add_property(("seed".to_owned(), report.seed.to_string()));
-    suite.add_property(("cases".to_owned(), report.cases.to_string()));
-    suite.add_test_cases(names.into_iter().map(|name| test_case(report, name)));
-
     let warnings = report.warnings.iter().map(|warning| {
         let points = one_line(&warning.expected.open.join(", "));
         format!("warning, on the open point {points}: {}", details(warning))
     });
     let notes = report.notes.iter().map(|note| format!("note: {}", many_lines(note)));
     let remarks: Vec<String> = warnings.chain(notes).collect();
-    if !remarks.is_empty() {
-        suite.set_system_out(remarks.join("\n\n"));
-    }
-    let mut document = quick_junit::Report::new("rulebench check");
-    document.add_test_suite(suite);
-    // Serializing fails only if the writer does, and this one is in memory.
-    document.to_string().unwrap_or_default()
+    let suite = Suite {
+        properties: vec![("seed", report.seed.to_string()), ("cases", report.cases.to_string())],
+        cases: names.into_iter().map(|name| (one_line(name), failure(report, name))).collect(),
+        output: remarks.join("\n\n"),
+        ..check_suite(&report.language, implementation, time)
+    };
+    document("rulebench check", &[suite])
+}
+
+/// A check that could not start: one case, in error, with what the compiler said.
+pub fn failed_build(language: &str, implementation: &str, cause: &str, time: Duration) -> String {
+    let headline = cause.lines().next().unwrap_or_default().trim_end_matches(':');
+    let cases = vec![build_error(one_line(headline), many_lines(cause))];
+    document("rulebench check", &[Suite { cases, ..check_suite(language, implementation, time) }])
+}
+
+fn check_suite(language: &str, implementation: &str, time: Duration) -> Suite {
+    let name = one_line(&format!("{language}: {implementation}"));
+    Suite { name, class: one_line(language), time, ..Suite::default() }
+}
+
+fn build_error(message: String, details: String) -> (String, Option<Problem>) {
+    (
+        "build".to_owned(),
+        Some(Problem { severity: Severity::Error, kind: "build", message, details }),
+    )
 }
 
 /// A suite for each student, with a test case for each graded rule, which fails if it lost credit.
 /// A submission that did not run has one case, in error. No source is quoted.
 pub fn grades(rows: &[Row]) -> String {
-    let mut document = quick_junit::Report::new("rulebench grade");
-    for Row { name: student, grade, .. } in rows {
-        let mut suite = TestSuite::new(one_line(student));
-        suite.add_property(("score".to_owned(), format!("{:.1}", grade.score)));
-        let mut add = |name: &str, failure: Option<(NonSuccessKind, String)>| {
-            let status = failure.map_or_else(TestCaseStatus::success, |(kind, message)| {
-                let mut status = TestCaseStatus::non_success(kind);
-                status.set_message(message);
-                status
+    let suite = |Row { name: student, grade, .. }: &Row| {
+        let rules = grade.credits().map(|(name, credit)| {
+            let loss = (!credit.is_full()).then(|| Problem {
+                severity: Severity::Failure,
+                kind: "credit",
+                message: reason(credit),
+                details: String::new(),
             });
-            let mut case = TestCase::new(one_line(name), status);
-            case.set_classname(one_line(student));
-            suite.add_test_case(case);
-        };
-        if grade.state.has_run() {
-            for credit in &grade.credits {
-                let loss = (!credit.is_full()).then(|| (NonSuccessKind::Failure, reason(credit)));
-                add(&credit.name, loss);
-            }
-        } else {
-            add("build", Some((NonSuccessKind::Error, grade.state.to_string())));
+            (one_line(&name), loss)
+        });
+        Suite {
+            name: one_line(student),
+            class: one_line(student),
+            time: grade.time(),
+            properties: vec![("score", number(grade.score))],
+            cases: match grade.has_run() {
+                true => rules.collect(),
+                false => vec![build_error(grade.state().to_string(), String::new())],
+            },
+            output: many_lines(&grade.notes().join("\n")),
         }
-        document.add_test_suite(suite);
-    }
-    document.to_string().unwrap_or_default()
+    };
+    document("rulebench grade", &rows.iter().map(suite).collect::<Vec<_>>())
 }
 
 /// A finding with no suspect must still fail something.
@@ -72,21 +86,16 @@ fn first_suspect(finding: &Finding) -> &str {
     finding.rules.first().map_or("(no suspect)", String::as_str)
 }
 
-fn test_case(report: &Report, name: &str) -> TestCase {
+fn failure(report: &Report, name: &str) -> Option<Problem> {
     let findings: Vec<&Finding> =
         report.findings.iter().filter(|finding| first_suspect(finding) == name).collect();
-    let status = findings.first().map_or_else(TestCaseStatus::success, |first| {
-        let described: Vec<String> = findings.iter().map(|finding| details(finding)).collect();
-        let mut status = TestCaseStatus::non_success(NonSuccessKind::Failure);
-        status
-            .set_type(kind_name(first.kind))
-            .set_message(one_line(&first.explanation))
-            .set_description(described.join("\n\n"));
-        status
-    });
-    let mut case = TestCase::new(one_line(name), status);
-    case.set_classname(one_line(&report.language));
-    case
+    let described: Vec<String> = findings.iter().map(|finding| details(finding)).collect();
+    findings.first().map(|first| Problem {
+        severity: Severity::Failure,
+        kind: kind_name(first.kind),
+        message: one_line(&first.explanation),
+        details: described.join("\n\n"),
+    })
 }
 
 fn kind_name(kind: FaultKind) -> &'static str {

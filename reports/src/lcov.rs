@@ -13,9 +13,17 @@ type Lines<'a> = BTreeMap<usize, Vec<&'a RuleCoverage>>;
 /// A record for each file that has rules. A rule is a line and a function, and its count is the
 /// number of programs that use it. A premise is two branches: it holds, and it fails.
 ///
-/// A family's rules share a line, which has the least of their counts, so that no gap is hidden.
-/// A branch that no program is known to take is left out, as it is from the totals of `coverage`.
-pub fn coverage(language: &Language, coverage: &Coverage) -> String {
+/// lcov 2 refuses a file in which lines, functions and branches disagree. So a line is hit if any
+/// of its rules is, and otherwise has no branch that is taken. A family's rules share a line, and
+/// each is a branch of it too, so that no gap is hidden. A branch that no program is known to take
+/// is left out, as it is from the totals of `coverage`.
+///
+/// `path_of` gives the path at which a viewer finds a file of the language.
+pub fn coverage(
+    language: &Language,
+    coverage: &Coverage,
+    path_of: &dyn Fn(&str) -> String,
+) -> String {
     let mut files: BTreeMap<String, Lines<'_>> = BTreeMap::new();
     for rule in &coverage.by_rule {
         let id = language.rule_named(&rule.name).ok();
@@ -23,7 +31,11 @@ pub fn coverage(language: &Language, coverage: &Coverage) -> String {
             files.entry(place.file).or_default().entry(place.line).or_default().push(rule);
         }
     }
-    files.iter().flat_map(|(file, lines)| record(file, lines)).map(|line| line + "\n").collect()
+    files
+        .iter()
+        .flat_map(|(file, lines)| record(&path_of(file), lines))
+        .map(|line| line + "\n")
+        .collect()
 }
 
 fn record(file: &str, lines: &Lines<'_>) -> Vec<String> {
@@ -36,10 +48,13 @@ fn record(file: &str, lines: &Lines<'_>) -> Vec<String> {
     record.push(format!("FNF:{}", rules().count()));
     record.push(format!("FNH:{}", rules().filter(|(_, rule)| rule.programs > 0).count()));
 
+    let most = |rules: &[&RuleCoverage]| rules.iter().map(|rule| rule.programs).max().unwrap_or(0);
     let (mut found, mut hit) = (0, 0);
     for (line, rules) in lines {
         for (block, rule) in rules.iter().enumerate() {
-            for (branch, taken) in branches(rule) {
+            let applies = (2 * rule.premises.len(), if rule.programs > 0 { "1" } else { "0" });
+            for (branch, taken) in branches(rule).chain((rules.len() > 1).then_some(applies)) {
+                let taken = if most(rules) > 0 { taken } else { "-" };
                 found += 1;
                 hit += usize::from(taken == "1");
                 record.push(format!("BRDA:{line},{block},{branch},{taken}"));
@@ -48,10 +63,9 @@ fn record(file: &str, lines: &Lines<'_>) -> Vec<String> {
     }
     record.extend([format!("BRF:{found}"), format!("BRH:{hit}")]);
 
-    let least = |rules: &[&RuleCoverage]| rules.iter().map(|rule| rule.programs).min().unwrap_or(0);
-    record.extend(lines.iter().map(|(line, rules)| format!("DA:{line},{}", least(rules))));
+    record.extend(lines.iter().map(|(line, rules)| format!("DA:{line},{}", most(rules))));
     record.push(format!("LF:{}", lines.len()));
-    record.push(format!("LH:{}", lines.values().filter(|rules| least(rules) > 0).count()));
+    record.push(format!("LH:{}", lines.values().filter(|rules| most(rules) > 0).count()));
     record.push("end_of_record".to_owned());
     record
 }

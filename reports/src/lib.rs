@@ -7,6 +7,7 @@ pub mod gradescope;
 mod handout;
 pub mod html;
 pub mod junit;
+mod junit_xml;
 pub mod latex;
 pub mod lcov;
 mod standing;

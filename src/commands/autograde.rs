@@ -2,14 +2,17 @@ use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
-use rulebench_corpus::{Corpus, write_atomically};
+use rulebench_corpus::{Assignment, write_atomically};
 use rulebench_grading::gradescope::{CORPUS, SETTINGS, Settings};
-use rulebench_grading::{Grade, GradeOptions, Grader, Launcher, Method, Student, adapter_of};
+use rulebench_grading::{
+    GradeOptions, Grader, Launcher, Method, Results, Rubric, State, Student, adapter_of,
+};
 use rulebench_harness::{Containment, User, missing_protection};
 use rulebench_reports::gradescope;
 
-use super::grade::{ZIP_MEBIBYTES, user};
+use super::grade::user;
 use crate::console::{self, Reply};
+use crate::submission::ARCHIVE_MEBIBYTES;
 
 /// Grade one submission in Gradescope's folder layout. An exported `run_autograder` calls this
 #[derive(clap::Args)]
@@ -23,6 +26,8 @@ pub struct Arguments {
 
 /// Half of the default container, so that a submission runs out of memory before the grader does.
 const MEMORY_BYTES: u64 = 384 << 20;
+/// Three quarters of it. No case runs meanwhile, so the grader needs little.
+const BUILD_MEMORY_BYTES: u64 = 576 << 20;
 const BETWEEN_UPDATES: Duration = Duration::from_millis(500);
 
 impl Arguments {
@@ -44,42 +49,56 @@ impl Arguments {
         let settings = std::fs::read(source.join(SETTINGS))?;
         let settings: Settings =
             serde_json::from_slice(&settings).context("settings.json is damaged")?;
-        let corpus = Corpus::load(&source.join(CORPUS))?;
+        let assignment = Assignment::load(&source.join(CORPUS))?;
         let limit = Duration::try_from_secs_f64(settings.time_limit_seconds.min(86_400.0))?;
 
-        let mut options = GradeOptions::default();
-        options.is_compiler = corpus.language.submission_format().is_some_and(|it| it.is_compiler);
-        options.timeout = Duration::try_from_secs_f64(settings.timeout_seconds.min(86_400.0))?;
-        // The last case may start just before the deadline, after a restart, and be tried twice.
-        options.deadline = Some(started + limit.mul_f64(0.85).saturating_sub(2 * options.timeout));
+        let timeout = Duration::try_from_secs_f64(settings.timeout_seconds.min(86_400.0))?;
+        let parts = assignment.parts().len() as u32;
         let mut containment = Containment::default();
-        (containment.user, containment.memory_bytes) = (self.user, MEMORY_BYTES);
-        (containment.build_time, containment.start_time) = (limit / 2, limit / 20);
+        (containment.user, containment.memory_bytes) =
+            (self.user.filter(User::is_usable), MEMORY_BYTES);
+        containment.build_memory_bytes = BUILD_MEMORY_BYTES;
+        (containment.build_time, containment.start_time) = (limit / 2 / parts, limit / 20);
         containment.hidden = vec![source, self.root.join("results").canonicalize()?];
         missing_protection().iter().for_each(|note| console::note(note));
-        if self.user.is_none() {
-            console::note("only root can run the submission as another user");
+        if containment.user.is_none() {
+            console::note("this machine cannot run the submission as another user");
         }
 
-        let (grader, scratch) = (Grader::new(&corpus, options)?, tempfile::tempdir()?);
-        let launcher = Launcher {
-            grader: &grader,
-            method: Method::Adapter(Box::new(adapter_of(&corpus.language)?)),
-            containment,
-            scratch: scratch.path(),
-            zip_mebibytes: ZIP_MEBIBYTES,
+        let (rubric, scratch) = (Rubric::new(&assignment)?, tempfile::tempdir()?);
+        let publish = |results: Vec<Results>| {
+            let grade = rubric.grade(results);
+            self.publish(&gradescope::results(&assignment, &grade, &settings, started.elapsed()))
         };
-        let publish =
-            |grade: &Grade| self.publish(&gradescope::results(grade, &settings, started.elapsed()));
-        let mut next_update = started;
-        let grade =
-            launcher.grade(&Student::alone(&self.root.join("submission")), &mut |so_far| {
+        let mut results = vec![Results::new(State::Unfinished); assignment.parts().len()];
+        for (corpus, part) in assignment.corpora().zip(0..) {
+            let mut options = GradeOptions::default();
+            options.is_compiler =
+                corpus.language.submission_format().is_some_and(|it| it.is_compiler);
+            // A slow part leaves the later ones their share. The last case may start just before
+            // the deadline, and be tried twice.
+            let time = limit.mul_f64(0.85).saturating_sub(2 * timeout) * (part + 1) / parts;
+            (options.timeout, options.deadline) = (timeout, Some(started + time));
+            let launcher = Launcher {
+                grader: &Grader::new(corpus, options)?,
+                method: Method::Adapter(Box::new(adapter_of(&corpus.language)?)),
+                containment: containment.clone(),
+                scratch: scratch.path(),
+                zip_mebibytes: ARCHIVE_MEBIBYTES,
+            };
+            let (student, mut next_update) =
+                (Student::alone(&self.root.join("submission")), started);
+            results[part as usize] = launcher.run(&student, &mut |so_far| {
                 if Instant::now() >= next_update {
-                    // A failure to write shows at the end.
-                    let _ = publish(&so_far());
+                    let mut all = results.clone();
+                    all[part as usize].clone_from(so_far);
+                    // A failure to write shows at the end of the part.
+                    let _ = publish(all);
                     next_update = Instant::now() + BETWEEN_UPDATES;
                 }
             })?;
-        Ok(publish(&grade)?)
+            publish(results.clone())?;
+        }
+        Ok(())
     }
 }

@@ -1,11 +1,11 @@
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use anyhow::{Context, Error, Result, bail};
+use anyhow::{Error, Result, bail};
 use rulebench_generators::Generator;
 use rulebench_harness::{
-    Adapter, Builtin, Checker, Containment, Implementation, JsonlCommand, Progress, Settings,
-    ShellCommand, Submission, Suite, Verdict, missing_protection,
+    Builtin, Checker, Implementation, JsonlCommand, Progress, Settings, ShellCommand, Suite,
+    Verdict,
 };
 use rulebench_reports::{html, junit, terminal};
 use rulebench_semantics::Language;
@@ -13,6 +13,8 @@ use rulebench_semantics::input::read_cases;
 
 use crate::console::{self, Reply};
 use crate::options::{LanguageArgument, ScopeOptions, Seed, gather_cases, write_report};
+use crate::submission::Builder;
+use crate::submission_options::SubmissionOptions;
 
 /// Test an implementation, and name the rules that it gets wrong
 #[derive(clap::Args)]
@@ -58,6 +60,8 @@ pub struct Arguments {
     #[command(flatten)]
     implementation: Choice,
     #[command(flatten)]
+    building: SubmissionOptions,
+    #[command(flatten)]
     scope: ScopeOptions,
 }
 
@@ -65,7 +69,7 @@ pub struct Arguments {
 #[group(required = true, multiple = false)]
 #[command(next_help_heading = "The implementation (one of these)")]
 struct Choice {
-    /// A student's file or folder, unmodified, built by the language's adapter
+    /// A student's file, folder or archive, unmodified, built by the language's adapter
     #[arg(long, value_name = "PATH")]
     submission: Option<PathBuf>,
     /// A command that reads a program on standard input, or from the file put in for {}, and prints as `run` does
@@ -88,7 +92,10 @@ pub fn seconds(text: &str) -> Result<Duration, String> {
 
 impl Arguments {
     pub fn run(self) -> Result<Reply> {
-        let language = self.language.load()?;
+        if self.building.are_given() && self.implementation.submission.is_none() {
+            bail!("the options for building submissions need --submission");
+        }
+        let (started, language) = (Instant::now(), self.building.apply(self.language.load()?)?);
         if self.compiler && language.target().is_none() {
             bail!("{} has no target language, so --compiler does not apply", language.name());
         }
@@ -117,8 +124,7 @@ impl Arguments {
             )
         });
         drop(spinner);
-        let Prepared { mut implementation, name, is_compiler, notes } = prepared?;
-        notes.iter().for_each(|note| console::note(note));
+        let Prepared { mut implementation, name, is_compiler } = prepared?;
         if suite.samples().is_empty() {
             bail!(
                 "there is no case to run: {}",
@@ -151,7 +157,7 @@ impl Arguments {
             false => console::show(&terminal::check(&language, &report))?,
         };
         write_report(&self.html, || html::check(&language, &report, &name))?;
-        write_report(&self.junit, || junit::check(&report, &name))?;
+        write_report(&self.junit, || junit::check(&report, &name, started.elapsed()))?;
         let saved = report.findings.iter().zip(1..).map(|(finding, number)| {
             console::json_line(&finding.to_case(format!("finding-{number}")))
         });
@@ -165,7 +171,6 @@ impl Arguments {
             implementation,
             name: name.to_owned(),
             is_compiler: self.compiler,
-            notes: Vec::new(),
         };
         Ok(match &self.implementation {
             Choice { submission: Some(path), .. } => self.build(language, path)?,
@@ -188,25 +193,20 @@ impl Arguments {
     }
 
     fn build<'a>(&self, language: &Language, path: &Path) -> Result<Prepared<'a>> {
-        let no_adapter = || {
-            format!(
-                "{} names no adapter for submissions; use --cmd or --jsonl, or add a `submission` section to its file",
-                language.name()
-            )
-        };
-        let format = language.submission_format().with_context(no_adapter)?;
-        let mut containment = Containment::default();
-        containment.hidden = self.cases.clone();
-        let submission = Submission::build(&Adapter::of(format)?, path, &containment)?;
-        let taken = path
-            .is_dir()
-            .then(|| format!("checking {}", path.join(submission.entry_file()).display()));
-        Ok(Prepared {
-            implementation: Box::new(submission),
-            name: path.display().to_string(),
-            is_compiler: format.is_compiler || self.compiler,
-            notes: taken.into_iter().chain(missing_protection()).collect(),
-        })
+        let (started, name) = (Instant::now(), path.display().to_string());
+        let is_compiler =
+            self.compiler || language.submission_format().is_some_and(|it| it.is_compiler);
+        let (may_choose_adapter, timeout) = (!self.building.are_given(), self.timeout);
+        let builder =
+            Builder { language, may_choose_adapter, is_compiler, timeout, hidden: &self.cases };
+        let submission = builder.build(path).or_else(|error| {
+            let (cause, time) = (error.to_string(), started.elapsed());
+            write_report(&self.junit, || {
+                junit::failed_build(language.name(), &name, &cause, time)
+            })?;
+            Err(error)
+        })?;
+        Ok(Prepared { implementation: Box::new(submission), name, is_compiler })
     }
 }
 
@@ -214,5 +214,4 @@ struct Prepared<'a> {
     implementation: Box<dyn Implementation + 'a>,
     name: String,
     is_compiler: bool,
-    notes: Vec<String>,
 }

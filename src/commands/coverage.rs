@@ -3,11 +3,12 @@ use std::path::PathBuf;
 use anyhow::Result;
 use rayon::prelude::*;
 use rulebench_generators::{Sample, Sampler, coverage};
-use rulebench_reports::{html, lcov, terminal};
+use rulebench_reports::{html, terminal};
 use rulebench_semantics::{Case, Limits};
 
 use crate::console::{self, Reply};
 use crate::options::{LanguageArgument, Seed, gather_cases, write_report};
+use crate::tracefile::write_tracefile;
 
 /// Measure a test suite: the rules and premises that it misses, and the mutants that survive it
 #[derive(clap::Args)]
@@ -66,7 +67,7 @@ impl Arguments {
             false => console::show(&terminal::coverage(&report, (!self.all).then_some(LISTED)))?,
         };
         write_report(&self.html, || html::coverage(&language, &report))?;
-        write_report(&self.lcov, || lcov::coverage(&language, &report))?;
+        write_tracefile(&self.lcov, &language, &report)?;
         Ok(Reply::Yes)
     }
 }

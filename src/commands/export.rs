@@ -1,8 +1,9 @@
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use rulebench_corpus::{Corpus, write_atomically};
+use rulebench_corpus::write_atomically;
 use rulebench_grading::gradescope::{Settings, Visibility, package};
 use rulebench_grading::{GradeOptions, Grader, adapter_of};
 use rulebench_reports::terminal::{count, visible};
@@ -10,6 +11,7 @@ use rulebench_reports::terminal::{count, visible};
 use super::check::seconds;
 use crate::console::{self, Reply};
 use crate::runtime;
+use crate::submission_options::{SubmissionOptions, note_unknown_packages};
 
 /// Write an autograder for Gradescope
 #[derive(clap::Args)]
@@ -35,6 +37,8 @@ pub struct Arguments {
     /// The autograder timeout that is set on Gradescope; grading stops well before it
     #[arg(long, value_name = "SECONDS", default_value = "600", value_parser = seconds)]
     time_limit: Duration,
+    #[command(flatten)]
+    building: SubmissionOptions,
 }
 
 impl Arguments {
@@ -45,23 +49,29 @@ impl Arguments {
         if self.time_limit < 10 * self.timeout {
             bail!("--time-limit must be at least ten times --timeout");
         }
-        let corpus = Corpus::load(&self.corpus)?;
-        // A corpus that cannot be graded on must fail here, and not at the first submission.
-        Grader::new(&corpus, GradeOptions::default())?;
-        let adapter = adapter_of(&corpus.language)?;
+        let assignment = self.building.load_assignment(&self.corpus)?;
+        let mut adapters = Vec::new();
+        for corpus in assignment.corpora() {
+            // A corpus that cannot be graded on must fail here, and not at the first submission.
+            Grader::new(corpus, GradeOptions::default())?;
+            adapters.push(adapter_of(&corpus.language)?);
+        }
+        adapters.iter().for_each(note_unknown_packages);
+        let packages: BTreeSet<&str> = adapters.iter().flat_map(|it| it.packages()).collect();
+        let packages: Vec<&str> = packages.into_iter().collect();
         let settings = Settings {
             points: self.points,
             visibility: self.visibility,
             timeout_seconds: self.timeout.as_secs_f64(),
             time_limit_seconds: self.time_limit.as_secs_f64(),
         };
-        let zip = package(&corpus.files()?, &adapter.packages(), &settings, &runtime::gather()?)?;
+        let zip = package(&assignment.files()?, &packages, &settings, &runtime::gather()?)?;
         write_atomically(&self.gradescope, &zip)?;
         console::print(&format!(
             "{}: {} ({} hidden), worth {} points\n",
             visible(&self.gradescope.display().to_string()),
-            count(corpus.cases.len(), "case"),
-            corpus.manifest.hidden.len(),
+            count(assignment.corpora().map(|it| it.cases.len()).sum(), "case"),
+            assignment.corpora().map(|it| it.manifest.hidden.len()).sum::<usize>(),
             self.points
         ))?;
         Ok(Reply::Yes)

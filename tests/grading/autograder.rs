@@ -74,10 +74,12 @@ fn it_grades_a_right_a_faulty_and_a_broken_submission() {
     assert!((parts.sum::<f64>() - 40.0).abs() < 1e-3);
 
     let faulty = submit(&desk, "main.sh", &faulty());
-    assert!((30.0..40.0).contains(&faulty["score"].as_f64().unwrap()));
+    assert!((20.0..40.0).contains(&faulty["score"].as_f64().unwrap()));
     assert_eq!(test(&faulty, "twice")["status"], "failed");
     assert_eq!(test(&faulty, "Fault 1")["visibility"], "after_due_date");
-    assert!(TALLY.manifest.hidden.iter().all(|id| !faulty.to_string().contains(id)));
+    assert!(
+        TALLY.parts()[0].corpus.manifest.hidden.iter().all(|id| !faulty.to_string().contains(id))
+    );
 
     let broken = submit(&desk, "main.sh", BROKEN);
     assert_eq!(

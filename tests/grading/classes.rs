@@ -33,8 +33,7 @@ fn everyone_gets_a_row_and_a_page() {
     );
     let scores = ["right", "broken", "hangs"].map(|student| table[student]["score"].as_str());
     assert_eq!(scores, ["100.0", "0.0", "0.0"]);
-    assert_eq!(table["faulty"]["up"], "100");
-    assert_ne!(table["faulty"]["twice"], "100");
+    assert_eq!([&table["faulty"]["downErr"], &table["faulty"]["twice"]], ["100", "0"]);
     assert!(desk.page("faulty").contains("Wrong result"));
 
     assert!(desk.page("broken").contains("U123456"));

@@ -12,7 +12,7 @@ fn a_folder_is_one_student_unless_each_is_given() {
     let desk = Desk::new();
     desk.write("repo/a/main.sh", RIGHT).write("repo/b/main.sh", RIGHT).write("repo/.git/HEAD", "");
     assert_eq!(column(&desk.grade("repo"), "score"), ["repo=100.0"]);
-    assert_eq!(column(&desk.grade("--each repo"), "score"), ["a=100.0", "b=100.0"]);
+    assert_eq!(column(&desk.grade("--each repo --replace"), "score"), ["a=100.0", "b=100.0"]);
     assert_eq!(
         column(&desk.grade("repo/a/main.sh repo/b/main.sh"), "score"),
         ["a=100.0", "b=100.0"]
@@ -58,10 +58,13 @@ fn platforms_exports_are_recognised() {
     let table = desk.grade("gradescope.zip canvas.zip moodle");
     assert_eq!(
         column(&table, "id"),
-        ["Ada L=07", "Bo & Cy=8 & 9", "Eve Ng=21", "Flo=22", "doejo (11)=11", "doejo (12)=12"]
+        ["Ada L=07", "Bo=8", "Cy=9", "Eve Ng=21", "Flo=22", "doejo (11)=11", "doejo (12)=12"]
     );
     assert!(table.values().all(|row| row["score"] == "100.0"), "{table:?}");
-    assert_eq!(column(&desk.grade("--each plain.zip"), "score"), ["gus=100.0", "hal=100.0"]);
+    assert_eq!(
+        column(&desk.grade("--each plain.zip --replace"), "score"),
+        ["gus=100.0", "hal=100.0"]
+    );
 }
 
 #[test]

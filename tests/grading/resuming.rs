@@ -26,7 +26,7 @@ fn only_what_changed_is_graded_again() {
         std::fs::write(kept.unwrap().path(), "{\"format\": 1, \"cont").unwrap();
     }
     assert!(!desk.succeeds(line).contains("kept"));
-    let manifest = desk.read("corpus/manifest.ron").replace("\"up\": 1.0", "\"up\": 2.0");
+    let manifest = desk.read("corpus/manifest.ron").replace("n * 2", "2 * n");
     assert!(!desk.write("corpus/manifest.ron", manifest).succeeds(line).contains("kept"));
 }
 
@@ -35,7 +35,7 @@ fn a_killed_run_loses_no_result() {
     let (desk, line) = (class(), "grade corpus --each class --out out --jobs 1 --timeout 600");
     desk.write("class/d.sh", "solve() { read -r never <&3; exit; }");
     let mut run = desk.command(line).stderr(Stdio::null()).spawn().unwrap();
-    let is_result = |name: String| name.ends_with(".json") && name != "class.json";
+    let is_result = |name: String| name.ends_with(".json") && name != "shard.json";
     let results = || {
         let files = desk.path("out/results").read_dir().into_iter().flatten().flatten();
         files.filter(|file| is_result(file.file_name().into_string().unwrap())).count()
@@ -59,12 +59,13 @@ fn merged_shards_equal_one_run() {
     assert!(desk.refuses("grade corpus --merge one --out out").contains("the first is b"));
     desk.succeeds("grade corpus --merge one two --out out");
     for report in ["grades.csv", "index.html", "students/b.html"] {
-        assert_eq!(desk.read(&format!("out/{report}")), desk.read(&format!("whole/{report}")));
+        let whole = desk.read(&format!("whole/{report}")).replace("--out whole", "--out out");
+        assert_eq!(desk.read(&format!("out/{report}")), whole);
     }
 
     desk.write("class/a.sh", faulty()).succeeds("grade corpus --each class --shard 2/2 --out two");
     assert!(desk.refuses("grade corpus --merge one two --out out").contains("other submissions"));
-    desk.write("one/results/class.json", r#"{"format": 2, "content": 0}"#);
-    assert!(desk.refuses("grade corpus --merge one --out out").contains("format 2"));
+    desk.write("one/results/shard.json", r#"{"format": 3, "content": 0}"#);
+    assert!(desk.refuses("grade corpus --merge one --out out").contains("format 3"));
     assert!(desk.refuses("grade corpus class --shard 0/2 --out out").contains("from 1 to N"));
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::process::{Command, Output};
 use std::sync::LazyLock;
 
-use rulebench_corpus::{BuildOptions, Corpus, build};
+use rulebench_corpus::{Assignment, BuildOptions, build};
 use rulebench_semantics::Language;
 use tempfile::TempDir;
 use zip::write::SimpleFileOptions;
@@ -20,14 +20,14 @@ pub fn faulty() -> String {
     RIGHT.replace("count * 2", "count * 3")
 }
 
-pub fn corpus_of(language: &str, most_cases: usize) -> Corpus {
+pub fn corpus_of(language: &str, most_cases: usize) -> Assignment {
     let mut options = BuildOptions::default();
     (options.hidden_percent, options.most_cases) = (50, most_cases);
-    build(Language::load(language).unwrap(), &options).unwrap().corpus
+    build(Language::load(language).unwrap(), &options).unwrap().corpus.into()
 }
 
-pub static STACK: LazyLock<Corpus> = LazyLock::new(|| corpus_of("cs320-stack", 300));
-pub static TALLY: LazyLock<Corpus> = LazyLock::new(|| {
+pub static STACK: LazyLock<Assignment> = LazyLock::new(|| corpus_of("cs320-stack", 300));
+pub static TALLY: LazyLock<Assignment> = LazyLock::new(|| {
     corpus_of(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/grading/tally.ron"), 60)
 });
 
@@ -40,7 +40,7 @@ impl Desk {
         Desk::with(&TALLY)
     }
 
-    pub fn with(corpus: &Corpus) -> Desk {
+    pub fn with(corpus: &Assignment) -> Desk {
         let desk = Desk(tempfile::tempdir().unwrap());
         corpus.save(&desk.path("corpus")).unwrap();
         desk

@@ -1,90 +1,57 @@
-//! Grades a class, keeping each result on disk so that runs can be resumed, shared and merged.
+//! Grades a class, keeping each result on disk so that runs can be resumed, shared, merged, added
+//! to and scored again.
 
 use std::collections::BTreeSet;
-use std::fs;
-use std::path::{Path, PathBuf};
-use std::str::FromStr;
+use std::path::Path;
 
 use rayon::prelude::*;
-use rulebench_corpus::write_atomically;
-use rulebench_corpus::{Corpus, CorpusError};
-use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
+use rulebench_corpus::CorpusError;
 
-use crate::intake::fingerprint::corpus_digest;
+use super::class_list::{ClassList, Listed};
+use super::files::{Files, ReadError};
+use super::shard::Shard;
+use crate::intake::fingerprint::cases_digest;
 use crate::intake::student::Student;
-use crate::launcher::Launcher;
-use crate::scoring::grade::{Grade, Row, State};
+use crate::launcher::{self, Launcher};
+use crate::scoring::grade::Row;
+use crate::scoring::results::{Results, State};
+use crate::scoring::rubric::Rubric;
 
-const FORMAT: u32 = 1;
+/// The list of the class whose reports are in the folder.
 const CLASS: &str = "class";
-
-/// The `I`th of `N` even parts of a class, counted from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shard {
-    index: usize,
-    count: usize,
-}
-
-impl FromStr for Shard {
-    type Err = &'static str;
-
-    fn from_str(text: &str) -> Result<Shard, Self::Err> {
-        let numbers = text.split_once('/').and_then(|(i, n)| i.parse().ok().zip(n.parse().ok()));
-        match numbers {
-            Some((index, count)) if (1..=count).contains(&index) => Ok(Shard { index, count }),
-            _ => Err("expected I/N, with I from 1 to N"),
-        }
-    }
-}
-
-impl Shard {
-    /// The whole class.
-    pub const WHOLE: Shard = Shard { index: 1, count: 1 };
-
-    /// The places in a class of this size that are in the shard.
-    pub fn places(self, size: usize) -> impl Iterator<Item = usize> {
-        (self.index - 1..size).step_by(self.count)
-    }
-
-    /// A name for the folder in which it unpacks, which no other shard has.
-    pub fn scratch_name(self) -> String {
-        format!(".unpacked-{}-of-{}", self.index, self.count)
-    }
-}
-
-#[derive(Serialize, Deserialize)]
-struct Versioned<T> {
-    format: u32,
-    content: T,
-}
-
-/// Who is in the whole class, whichever shard wrote this.
-#[derive(PartialEq, Serialize, Deserialize)]
-struct Class {
-    corpus: String,
-    students: Vec<Listed>,
-}
-
-#[derive(PartialEq, Serialize, Deserialize)]
-struct Listed {
-    name: String,
-    id: String,
-    slug: String,
-    key: String,
-}
-
-impl Listed {
-    fn row(&self, grade: Grade) -> Row {
-        let page = format!("{}/{}.html", Row::PAGES, self.slug);
-        Row { name: self.name.clone(), id: self.id.clone(), page, grade }
-    }
-}
+/// The list that a shard was given. It is apart, so that a shard leaves the class as it is.
+const SHARD: &str = "shard";
 
 /// The results that are kept in an output folder.
 #[derive(Debug)]
 pub struct Gradebook {
-    folder: PathBuf,
+    files: Files,
+}
+
+/// Which students to grade, and what becomes of earlier results.
+#[derive(Clone, Copy, Debug)]
+pub struct Batch<'a> {
+    /// The students that were given.
+    pub students: &'a [Student],
+    /// Which of them this run grades.
+    pub shard: Shard,
+    /// Whether to run again those whose results are kept.
+    pub regrades: bool,
+    /// Whether to drop the earlier students who are not among these.
+    pub replaces: bool,
+}
+
+/// A class's grades, and what became of the students who were in the folder before.
+#[derive(Debug, Default)]
+pub struct Graded {
+    /// In order of their names.
+    pub rows: Vec<Row>,
+    /// How many of them were not given this time.
+    pub carried_over: usize,
+    /// The earlier students whose rows now have other results.
+    pub replaced: Vec<String>,
+    /// Whether earlier students have no row, as they were graded on other cases or by an earlier release.
+    pub has_dropped_rows: bool,
 }
 
 impl Gradebook {
@@ -93,110 +60,137 @@ impl Gradebook {
 
     /// The gradebook of an output folder, which need not exist yet.
     pub fn at(out: &Path) -> Gradebook {
-        Gradebook { folder: out.join(Gradebook::FOLDER) }
+        Gradebook { files: Files::at(out.join(Gradebook::FOLDER)) }
     }
 
-    /// Grades the shard's students in parallel, but for those whose result is kept and `resumes`.
-    /// `done` is told of each row, and whether it was kept.
+    /// Grades the batch in parallel, with one launcher for each part. `done` is told of each
+    /// student's name, and whether their results were kept.
     pub fn grade(
         &self,
-        launcher: &Launcher<'_>,
-        students: &[Student],
-        shard: Shard,
-        resumes: bool,
-        done: &(dyn Fn(&Row, bool) + Sync),
-    ) -> Result<Vec<Row>, CorpusError> {
-        let listed = students.iter().zip(launcher.keys(students)?).map(|(student, key)| {
-            let Student { name, id, slug, .. } = student.clone();
-            Listed { name, id, slug, key }
-        });
-        let class =
-            Class { corpus: corpus_digest(launcher.grader.corpus)?, students: listed.collect() };
-        self.write(CLASS, &class)?;
-        let grade = |place: usize| {
-            let listed = &class.students[place];
+        rubric: &Rubric<'_>,
+        launchers: &[Launcher<'_>],
+        batch: Batch<'_>,
+        done: &(dyn Fn(&str, bool) + Sync),
+    ) -> Result<Graded, CorpusError> {
+        let Batch { students, shard, regrades, replaces } = batch;
+        let keys = launcher::keys(launchers, students);
+        let given = ClassList::of(cases_digest(rubric.assignment.corpora()), students, keys);
+        let places: Vec<usize> = shard.places(students.len()).collect();
+        self.files.write(SHARD, &given)?;
+        let grade = |&place: &usize| {
+            let key = &given.students[place].key;
             // What was unreadable may have been mended without a change to its content.
-            let kept = self.read::<Grade>(&listed.key).ok();
-            let kept = kept.filter(|grade| resumes && grade.state != State::Refused);
-            let was_kept = kept.is_some();
-            let row = listed.row(match kept {
-                Some(grade) => grade,
-                None => launcher.grade(&students[place], &mut |_| {})?,
-            });
-            if !was_kept {
-                self.write(&listed.key, &row.grade)?;
+            let is_sound = |kept: Vec<Results>| kept.iter().all(|it| it.state != State::Refused);
+            let is_kept = !regrades && self.results(rubric, key).is_ok_and(is_sound);
+            if !is_kept {
+                let run = |it: &Launcher<'_>| it.run(&students[place], &mut |_| {});
+                self.files
+                    .write(key, &launchers.iter().map(run).collect::<Result<Vec<_>, _>>()?)?;
             }
-            done(&row, was_kept);
-            Ok((place, row))
+            done(&students[place].name, is_kept);
+            Ok::<(), CorpusError>(())
         };
         // Taken one at a time, so that a slow submission holds up no other.
-        let places: Vec<usize> = shard.places(students.len()).collect();
-        let rows = places.into_iter().par_bridge().map(grade);
-        let mut rows = rows.collect::<Result<Vec<_>, CorpusError>>()?;
-        rows.sort_by_key(|(place, _)| *place);
-        Ok(rows.into_iter().map(|(_, row)| row).collect())
+        places.iter().par_bridge().try_for_each(grade)?;
+        if shard == Shard::WHOLE {
+            return self.admit(rubric, given, replaces);
+        }
+        let rows = self.rows(rubric, places.iter().map(|&place| &given.students[place]))?;
+        Ok(Graded { rows, ..Graded::default() })
     }
 
     /// Copies in the results of shards, which must together have graded one whole class.
-    pub fn merge(&self, corpus: &Corpus, shards: &[Gradebook]) -> Result<Vec<Row>, CorpusError> {
-        let (digest, mut agreed) = (corpus_digest(corpus)?, None);
+    pub fn merge(
+        &self,
+        rubric: &Rubric<'_>,
+        shards: &[Gradebook],
+        replaces: bool,
+    ) -> Result<Graded, CorpusError> {
+        let mut agreed = None;
         for shard in shards {
-            let invalid =
-                |cause| CorpusError::Invalid(format!("{}: {cause}", shard.folder.display()));
-            let class: Class = shard.read(CLASS).map_err(invalid)?;
-            let is_safe =
-                |name: &str| name.chars().all(|c| c.is_ascii_alphanumeric() || "-_".contains(c));
-            let objection = if class.corpus != digest {
-                "these were graded on another corpus"
-            } else if !class.students.iter().all(|it| is_safe(&it.slug) && is_safe(&it.key)) {
-                "the list of students is damaged"
-            } else if agreed.as_ref().is_some_and(|first| *first != class) {
-                "this shard was given other submissions or options than the first"
-            } else {
-                agreed = Some(class);
-                continue;
-            };
-            return Err(invalid(objection.to_owned()));
+            let list = shard.list(rubric, SHARD)?;
+            if *agreed.get_or_insert_with(|| list.clone()) != list {
+                let cause = "this shard was given other submissions or options than the first";
+                return Err(shard.files.invalid(cause));
+            }
         }
-        let class = agreed.ok_or_else(|| CorpusError::Invalid("no shard was given".to_owned()))?;
-        let (mut rows, mut missing) = (Vec::new(), BTreeSet::new());
-        for listed in &class.students {
-            match shards.iter().find_map(|shard| shard.read::<Grade>(&listed.key).ok()) {
-                Some(grade) => rows.push(listed.row(grade)),
-                None => _ = missing.insert(listed.name.as_str()),
+        let given = agreed.ok_or_else(|| CorpusError::Invalid("no shard was given".to_owned()))?;
+        let mut missing = BTreeSet::new();
+        for Listed { name, key, .. } in &given.students {
+            match shards.iter().find_map(|shard| shard.results(rubric, key).ok()) {
+                Some(results) => self.files.write(key, &results)?,
+                None => _ = missing.insert(name),
             }
         }
         if let Some(first) = missing.first() {
             return Err(CorpusError::Invalid(format!(
                 "{} of the {} students have no result (the first is {first}): a shard is missing or unfinished",
                 missing.len(),
-                class.students.len()
+                given.students.len()
             )));
         }
-        self.write(CLASS, &class)?;
-        for (listed, row) in class.students.iter().zip(&rows) {
-            self.write(&listed.key, &row.grade)?;
-        }
-        Ok(rows)
+        self.admit(rubric, given, replaces)
     }
 
-    fn write(&self, name: &str, content: &impl Serialize) -> std::io::Result<()> {
-        let text = serde_json::to_vec(&Versioned { format: FORMAT, content })?;
-        write_atomically(&self.folder.join(format!("{name}.json")), &text)
+    /// The class's grades by this rubric, from the results that are kept. Nothing is run.
+    pub fn rescore(&self, rubric: &Rubric<'_>) -> Result<Vec<Row>, CorpusError> {
+        self.rows(rubric, &self.list(rubric, CLASS)?.students)
     }
 
-    fn read<T: DeserializeOwned>(&self, name: &str) -> Result<T, String> {
-        let unreadable =
-            |cause: &dyn std::fmt::Display| format!("cannot read {name}.json: {cause}");
-        let text =
-            fs::read(self.folder.join(format!("{name}.json"))).map_err(|it| unreadable(&it))?;
-        let Versioned::<serde_json::Value> { format, content } =
-            serde_json::from_slice(&text).map_err(|it| unreadable(&it))?;
-        if format != FORMAT {
-            return Err(format!(
-                "these results have format {format}, but this release of rulebench reads format {FORMAT}"
-            ));
+    /// Makes the given students, whose results are stored, members of the folder's class.
+    fn admit(
+        &self,
+        rubric: &Rubric<'_>,
+        given: ClassList,
+        replaces: bool,
+    ) -> Result<Graded, CorpusError> {
+        let (size, mut class, mut replaced) = (given.students.len(), given, Vec::new());
+        let has_dropped_rows = match self.files.read::<ClassList>(CLASS) {
+            _ if replaces => false,
+            Ok(mut earlier) if earlier.is_safe() => {
+                let absent = earlier.absent_from(&class).count();
+                let is_alike = earlier.cases == class.cases;
+                earlier.students.retain(|it| is_alike && self.results(rubric, &it.key).is_ok());
+                replaced = earlier.changed_in(&class);
+                class = class.joined_to(earlier);
+                class.students.len() < size + absent
+            }
+            Err(ReadError::Absent) => false,
+            Ok(_) | Err(_) => true,
+        };
+        self.files.write(CLASS, &class)?;
+        let rows = self.rows(rubric, &class.students)?;
+        Ok(Graded { carried_over: rows.len() - size, rows, replaced, has_dropped_rows })
+    }
+
+    fn list(&self, rubric: &Rubric<'_>, name: &str) -> Result<ClassList, CorpusError> {
+        let list: ClassList = self.files.read(name).map_err(|cause| self.files.invalid(cause))?;
+        if list.cases != cases_digest(rubric.assignment.corpora()) {
+            return Err(self.files.invalid("these were graded on another corpus"));
         }
-        serde_json::from_value(content).map_err(|it| unreadable(&it))
+        if !list.is_safe() {
+            return Err(self.files.invalid("the list of students is damaged"));
+        }
+        Ok(list)
+    }
+
+    fn results(&self, rubric: &Rubric<'_>, key: &str) -> Result<Vec<Results>, ReadError> {
+        let results: Vec<Results> = self.files.read(key)?;
+        if results.len() != rubric.assignment.parts().len() {
+            return Err(ReadError::Damaged("they have another number of parts".to_owned()));
+        }
+        Ok(results)
+    }
+
+    fn rows<'s>(
+        &self,
+        rubric: &Rubric<'_>,
+        students: impl IntoIterator<Item = &'s Listed>,
+    ) -> Result<Vec<Row>, CorpusError> {
+        let row = |listed: &Listed| match self.results(rubric, &listed.key) {
+            Ok(results) => Ok(listed.row(rubric.grade(results))),
+            Err(cause) => Err(self.files.invalid(format!("{}: {cause}", listed.name))),
+        };
+        students.into_iter().map(row).collect()
     }
 }

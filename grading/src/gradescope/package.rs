@@ -25,7 +25,7 @@ pub struct Runtime {
 
 /// The zip's bytes. `corpus` holds the corpus's files, and `packages` what apt must install.
 pub fn package(
-    corpus: &[(&str, String)],
+    corpus: &[(String, String)],
     packages: &[&str],
     settings: &Settings,
     runtime: &Runtime,

@@ -1,13 +1,18 @@
 //! Digests of all that a grade depends on.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use rulebench_corpus::{Corpus, CorpusError};
+use rulebench_corpus::Corpus;
+use rulebench_harness::Setup;
+use serde_json::json;
 use sha2::{Digest, Sha256};
+use walkdir::{DirEntry, WalkDir};
 
-use crate::intake::folders::{file_name, paths_in};
+use crate::intake::archive::is_archive;
+use crate::intake::folders::{file_name, is_litter, paths_in};
 use crate::intake::student::{Student, Work};
 
 /// No source is this long, so of a longer file the start and the length are enough.
@@ -31,7 +36,7 @@ impl Fingerprint {
     /// `hidden` holds real paths that are no part of anyone else's work.
     pub(crate) fn with_work(self, student: &Student, hidden: &[PathBuf]) -> Self {
         let is_hidden = |path: &Path| path.canonicalize().is_ok_and(|real| hidden.contains(&real));
-        let mut pending = match &student.work {
+        let tops = match &student.work {
             Work::Files(files) => files.clone(),
             Work::Path(path) if path.is_dir() => vec![(String::new(), path.clone())],
             Work::Path(path) => {
@@ -40,21 +45,25 @@ impl Fingerprint {
                 let mut files = real.parent().and_then(|it| paths_in(it).ok()).unwrap_or_default();
                 files.retain(|file| {
                     let is_alike = file.extension() == real.extension() && file.is_file();
-                    is_alike && !crate::intake::archive::is_zip(file) && !is_hidden(file)
+                    is_alike && !is_archive(file) && !is_hidden(file)
                 });
                 files.push(real);
                 files.into_iter().map(|file| (file_name(&file), file)).collect()
             }
         };
+        let is_own = |entry: &DirEntry| {
+            let is_others = entry.file_type().is_dir() && is_hidden(entry.path());
+            entry.depth() == 0 || !(is_others || is_litter(&file_name(entry.path())))
+        };
         let mut print = self.with(&student.name);
-        while let Some((name, path)) = pending.pop() {
-            print = print.with(&name);
-            if path.is_file() {
-                print = print.with(digest(&path).unwrap_or_default());
-            } else if name.is_empty() || !path.is_symlink() {
-                let inner = paths_in(&path).unwrap_or_default().into_iter();
-                let inner = inner.filter(|path| !path.is_dir() || !is_hidden(path));
-                pending.extend(inner.map(|path| (format!("{name}/{}", file_name(&path)), path)));
+        for (name, top) in tops {
+            for entry in WalkDir::new(&top).sort_by_file_name().into_iter().filter_entry(is_own) {
+                let Ok(path) = entry.map(DirEntry::into_path) else { continue };
+                let inner = path.strip_prefix(&top).unwrap_or(&path);
+                print = print.with(&name).with(inner.as_os_str().as_encoded_bytes());
+                if path.is_file() {
+                    print = print.with(digest(&path).unwrap_or_default());
+                }
             }
         }
         print
@@ -68,8 +77,17 @@ fn digest(path: &Path) -> io::Result<Vec<u8>> {
     Ok(hasher.finalize().to_vec())
 }
 
-/// Differs for corpora that differ in anything.
-pub(crate) fn corpus_digest(corpus: &Corpus) -> Result<String, CorpusError> {
-    let texts = corpus.files()?.into_iter().map(|(_, text)| text);
-    Ok(texts.fold(Fingerprint::default(), Fingerprint::with).finish())
+/// Differs for corpora on which a submission's results may differ. Weights, waivers and the order of
+/// the cases are left out, since they change only how results are scored. So is how submissions are
+/// built, which may differ within a class.
+pub(crate) fn cases_digest<'a>(corpora: impl Iterator<Item = &'a Corpus>) -> String {
+    let mut print = Fingerprint::default();
+    for Corpus { language, manifest, cases, .. } in corpora {
+        let cases: BTreeMap<_, _> =
+            cases.iter().map(|it| (&it.id, (&it.program, &it.outcome))).collect();
+        let extent = (manifest.part, &manifest.rules, &manifest.settled);
+        let rules = Setup::default().stored_with(language);
+        print = print.with(json!([rules, extent, manifest.hidden, cases]).to_string());
+    }
+    print.finish()
 }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
+use crate::intake::archive::{bare_name, is_archive};
 use crate::intake::fingerprint::Fingerprint;
 use crate::intake::folders::file_name;
 use crate::intake::student::Student;
@@ -13,7 +14,8 @@ const LONGEST_SLUG: usize = 60;
 /// differ, as far as is needed to tell each from the others.
 pub(crate) fn names_of_paths(paths: &[PathBuf]) -> Vec<String> {
     let bare = |path: &Path| match path.file_stem() {
-        Some(stem) if path.is_file() => stem.to_string_lossy().into_owned(),
+        _ if is_archive(path) => bare_name(path),
+        Some(stem) if path.is_file() => file_name(stem.as_ref()),
         _ => file_name(path),
     };
     let own: Vec<String> = paths.iter().map(|path| bare(path)).collect();

@@ -1,105 +1,83 @@
 //! Explains a submission's faults without giving away a hidden case.
 
-use std::collections::{HashMap, HashSet};
-use std::time::Instant;
+use std::collections::HashSet;
+use std::time::{Duration, Instant};
 
 use rulebench_corpus::Corpus;
-use rulebench_harness::{Answer, Builtin, Checker, Finding, Implementation, Request};
-use rulebench_semantics::Status;
+use rulebench_generators::{Generator, Sample};
+use rulebench_harness::{Checker, Examinee, Finding, Implementation, Observation, Settings, Suite};
+use rulebench_semantics::Limits;
 
-/// The programs that students must not see, however they are laid out.
-pub(crate) struct Secrets<'a> {
+/// What explaining needs of a corpus. Threads may share one.
+pub(crate) struct Feedback<'a> {
+    generator: Generator<'a>,
+    public_suite: Suite,
+    /// The hidden programs, without their layout.
     hidden: HashSet<String>,
     public: HashSet<&'a str>,
 }
 
-impl<'a> Secrets<'a> {
-    pub(crate) fn of(corpus: &'a Corpus) -> Self {
+impl<'a> Feedback<'a> {
+    pub(crate) fn new(corpus: &'a Corpus, generator: Generator<'a>) -> Self {
         let (hidden, public): (Vec<_>, Vec<_>) =
             corpus.cases.iter().partition(|case| corpus.is_hidden(case));
-        Secrets {
+        let cases: Vec<_> = public.iter().copied().cloned().collect();
+        Feedback {
+            public_suite: Suite::of_cases(&generator, &cases, 1),
+            generator,
             hidden: hidden.iter().map(|case| without_layout(&case.program)).collect(),
             public: public.iter().map(|case| case.program.as_str()).collect(),
         }
     }
 
-    fn include(&self, program: &str) -> bool {
-        !self.public.contains(program) && self.hidden.contains(&without_layout(program))
+    fn may_show(&self, program: &str) -> bool {
+        self.public.contains(program) || !self.hidden.contains(&without_layout(program))
+    }
+
+    /// The findings, and for each trial the one that accounts for it.
+    pub(crate) fn explain(
+        &self,
+        implementation: &mut dyn Implementation,
+        is_compiler: bool,
+        timeout: Duration,
+        trials: &[(&Sample, &Observation)],
+        most_examined: usize,
+        deadline: Option<Instant>,
+    ) -> (Vec<Finding>, Vec<Option<usize>>) {
+        if deadline.is_some_and(|deadline| Instant::now() > deadline) {
+            return (Vec::new(), Vec::new());
+        }
+        let mut settings = Settings::default();
+        (settings.is_compiler, settings.timeout) = (is_compiler, timeout);
+        (settings.compares_steps, settings.most_examined) = (false, most_examined);
+        let checker = Checker { generator: &self.generator, suite: &self.public_suite, settings };
+        let mut findings = checker.check(implementation, &mut |_| {}).findings;
+        findings.retain(|finding| self.may_show(&finding.program));
+        let shown_by = |sample: &Sample| findings.iter().position(|it| it.program == sample.text);
+        let accounts = trials.iter().map(|(sample, _)| shown_by(sample)).collect();
+        (findings, accounts)
+    }
+
+    /// Keeps the findings on which an implementation that has seen no hidden program answers the
+    /// same, and gives them its own words.
+    pub(crate) fn confirm(
+        &self,
+        unspoilt: &mut Examinee<'_>,
+        findings: &mut Vec<Finding>,
+        accounts: &mut [Option<usize>],
+    ) {
+        let (mut sampler, mut new_places, mut next) = (self.generator.sampler(), Vec::new(), 0..);
+        findings.retain_mut(|finding| {
+            let seen = unspoilt.observe(&sampler.judge(finding.program.clone(), Limits::default()));
+            let is_kept = seen.outcome == finding.actual;
+            new_places.push(is_kept.then(|| next.next()).flatten());
+            (finding.message, finding.compiled) = (seen.message, seen.compiled);
+            is_kept
+        });
+        accounts.iter_mut().for_each(|it| *it = it.and_then(|place| new_places[place]));
     }
 }
 
 fn without_layout(program: &str) -> String {
     program.split_whitespace().collect()
-}
-
-/// Keeps a submission's answers, so that the diagnosis need not ask for them again.
-pub(crate) struct Recorder<'a> {
-    pub implementation: &'a mut dyn Implementation,
-    pub answers: HashMap<String, Answer>,
-}
-
-impl Implementation for Recorder<'_> {
-    fn prints_plainly(&self) -> bool {
-        self.implementation.prints_plainly()
-    }
-
-    fn answer(&mut self, request: Request<'_>) -> Answer {
-        let answer = self.implementation.answer(request);
-        self.answers.insert(request.program.to_owned(), answer.clone());
-        answer
-    }
-}
-
-/// The submission as the diagnosis sees it. It seems right on every hidden program, and on every
-/// new one once time is up, so that shrinking stops short of those.
-struct Screened<'a, 'b> {
-    recorder: Recorder<'b>,
-    unreplayed: HashSet<String>,
-    reference: Box<dyn Implementation + 'a>,
-    secrets: &'a Secrets<'a>,
-    deadline: Instant,
-}
-
-impl Implementation for Screened<'_, '_> {
-    fn prints_plainly(&self) -> bool {
-        self.recorder.prints_plainly()
-    }
-
-    fn answer(&mut self, request: Request<'_>) -> Answer {
-        let is_late = Instant::now() > self.deadline;
-        let is_first = self.unreplayed.remove(request.program);
-        match self.recorder.answers.get(request.program) {
-            Some(known) if is_first || is_late || known.outcome.status == Status::Timeout => {
-                known.clone()
-            }
-            _ if is_late || self.secrets.include(request.program) => self.reference.answer(request),
-            _ => self.recorder.answer(request),
-        }
-    }
-}
-
-/// The faults that the checker's cases show, and whether there may be more.
-///
-/// The submission must not have seen a hidden case yet: it could keep one, and print it here.
-pub(crate) fn explain(
-    checker: &Checker<'_>,
-    recorder: Recorder<'_>,
-    secrets: &Secrets<'_>,
-    deadline: Instant,
-) -> (Vec<Finding>, bool) {
-    let name = if checker.settings.is_compiler { "compiler" } else { "reference" };
-    let Ok(Builtin { implementation: reference, .. }) =
-        Builtin::named(checker.generator.language(), name)
-    else {
-        return (Vec::new(), true);
-    };
-    let unreplayed = recorder.answers.keys().cloned().collect();
-    let mut screened = Screened { recorder, unreplayed, reference, secrets, deadline };
-    let mut report = checker.check(&mut screened, &mut |_| {});
-    report.findings.retain(|finding| {
-        screened.recorder.answers.contains_key(&finding.program)
-            && !secrets.include(&finding.program)
-    });
-    let explained: usize = report.findings.iter().map(|finding| finding.cases).sum();
-    (report.findings, explained < report.failed)
 }

@@ -1,97 +1,190 @@
-//! What grading gives.
+//! A score, with all that is needed to add it up.
 
-use std::fmt;
+use std::time::Duration;
 
-use rulebench_harness::Finding;
-use serde::{Deserialize, Serialize};
+use rulebench_corpus::Points;
+use rulebench_semantics::Outcome;
 
-/// The result of one submission. Nothing in it comes from a hidden case but counts.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+use super::results::{Results, State};
+use crate::intake::student::HandIn;
+
+/// The grade of one hand-in.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Grade {
-    /// How far the submission got.
-    pub state: State,
-    /// Out of 100, rounded down to a tenth. It is 100 only if every case passed.
-    pub score: f64,
-    /// How many cases passed.
-    pub passed: usize,
-    /// How many there are.
+    /// Out of 100: the sum of what the parts earned.
+    pub score: Points,
+    /// One for each part of the assignment, in order.
+    pub parts: Vec<PartGrade>,
+}
+
+/// The grade on one corpus, in that corpus's own 100 points.
+///
+/// The score is the sum of what the credits earned. It is also 100, less the losses and less what
+/// is held back.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PartGrade {
+    /// The part's name.
+    pub name: String,
+    /// What the part is worth in the whole grade.
+    pub worth: Points,
+    /// Out of 100.
+    pub score: Points,
+    /// How many cases there are.
     pub cases: usize,
-    /// One for each graded rule, in the language's order, and then `syntax`.
+    /// One for each graded rule, in the language's order, and then `programs` and `syntax`.
     pub credits: Vec<Credit>,
-    /// The faults that the public cases show.
-    pub findings: Vec<Finding>,
-    /// What else the student should know.
-    pub notes: Vec<String>,
-    /// The file in which the entry point was found.
-    pub entry_file: Option<String>,
-    /// Why it did not run. This may quote the source, so it is for its author only.
-    pub obstacle: Option<String>,
+    /// Each case that cost points, under its cause. The costliest fault is first.
+    pub losses: Vec<Loss>,
+    /// The points of passed cases that wait for cases with other answers to pass.
+    pub held_back: Points,
+    /// How many cases did not pass, and earned their points because they are waived.
+    pub forgiven: usize,
+    /// What was run. Its ids and answers of hidden cases are for the teacher only.
+    pub results: Results,
 }
 
-/// How far a submission got.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum State {
-    /// Every case was run.
-    Graded,
-    /// It hung so often that some cases were not run.
-    Hangs,
-    /// Time ran out before every case was run.
-    Unfinished,
-    /// The compiler rejects it.
-    DoesNotBuild,
-    /// None of its files defines the entry point.
-    NoEntryPoint,
-    /// It is unreadable, too large, or a zip that is not safe to unpack.
-    Refused,
-}
-
-impl State {
-    /// Whether any case was put to the submission.
-    pub fn has_run(self) -> bool {
-        matches!(self, State::Graded | State::Hangs | State::Unfinished)
-    }
-}
-
-impl fmt::Display for State {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            State::Graded => "graded",
-            State::Hangs => "hangs",
-            State::Unfinished => "unfinished",
-            State::DoesNotBuild => "does not build",
-            State::NoEntryPoint => "no entry point",
-            State::Refused => "refused",
-        })
-    }
-}
-
-/// What a submission earned for one rule, or for `syntax`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+/// What a submission earned on the own cases of one rule, of `programs` or of `syntax`.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Credit {
     /// The rule's name.
     pub name: String,
-    /// What it is worth, out of 100.
-    pub worth: f64,
-    /// The share of that which was earned, from 0 to 1.
-    pub share: f64,
-    /// How many of the cases that are meant to test it passed.
+    /// The points of all its cases.
+    pub worth: Points,
+    /// The points of those that passed or are waived, less what is held back.
+    pub earned: Points,
+    /// The points of those that failed. Those that were not judged are not among them.
+    pub failed: Points,
+    /// Its share of what is held back.
+    pub held_back: Points,
+    /// How many cases it has.
+    pub cases: usize,
+    /// How many of them passed or are waived.
     pub passed: usize,
-    /// How many failed cases are charged to it.
-    pub charged: usize,
+    /// How many of them were not judged.
+    pub unjudged: usize,
+}
+
+/// Why points were lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Cause {
+    /// The finding at this place among the results' findings.
+    Fault(usize),
+    /// The cases failed, and no finding accounts for them.
+    Unexplained,
+    /// The cases were not judged: the submission was cut short, or did not run.
+    Unjudged,
+}
+
+/// The cases that one cause cost. Of the hidden ones it has only the number and the points.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Loss {
+    /// Why.
+    pub cause: Cause,
+    /// The public cases.
+    pub public: Vec<LostCase>,
+    /// How many hidden cases.
+    pub hidden: usize,
+    /// Their points.
+    pub hidden_points: Points,
+}
+
+/// A public case that did not pass.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LostCase {
+    /// Its place in the corpus.
+    pub place: usize,
+    /// What it is worth.
+    pub points: Points,
+    /// The start of the submission's answer.
+    pub actual: Option<Outcome>,
+}
+
+impl Grade {
+    /// How far the submission got in the first part that was not graded whole.
+    pub fn state(&self) -> State {
+        let mut states = self.parts.iter().map(|part| part.results.state);
+        states.find(|&state| state != State::Graded).unwrap_or(State::Graded)
+    }
+
+    /// Whether any case of any part was put to the submission.
+    pub fn has_run(&self) -> bool {
+        self.parts.iter().any(|part| part.results.state.has_run())
+    }
+
+    /// How many cases passed.
+    pub fn passed(&self) -> usize {
+        self.parts.iter().map(|part| part.results.passed.len()).sum()
+    }
+
+    /// How many cases there are.
+    pub fn cases(&self) -> usize {
+        self.parts.iter().map(|part| part.cases).sum()
+    }
+
+    /// How long building and running took.
+    pub fn time(&self) -> Duration {
+        self.parts.iter().map(|part| part.results.time).sum()
+    }
+
+    /// How something of a part is named outside it: `PART/NAME`, if there are several parts.
+    pub fn qualified(&self, part: &PartGrade, name: &str) -> String {
+        if self.parts.len() == 1 { name.to_owned() } else { format!("{}/{name}", part.name) }
+    }
+
+    /// Every part's credits, each with its name outside the part.
+    pub fn credits(&self) -> impl Iterator<Item = (String, &Credit)> {
+        self.parts.iter().flat_map(move |part| {
+            part.credits.iter().map(move |credit| (self.qualified(part, &credit.name), credit))
+        })
+    }
+
+    /// Every part's notes, each once.
+    pub fn notes(&self) -> Vec<&str> {
+        let mut notes: Vec<&str> = Vec::new();
+        for note in self.parts.iter().flat_map(|part| &part.results.notes) {
+            notes.extend((!notes.contains(&note.as_str())).then_some(note.as_str()));
+        }
+        notes
+    }
+}
+
+impl PartGrade {
+    /// What the part adds to the whole grade.
+    pub fn earned(&self) -> Points {
+        self.score.scaled_to(self.worth)
+    }
 }
 
 impl Credit {
     /// Whether nothing was lost.
     pub fn is_full(&self) -> bool {
-        self.share >= 1.0
+        self.earned == self.worth
     }
 
-    /// The share as a whole percentage, which is 100 only if nothing was lost.
+    /// The share that was earned as a whole percentage, which is 100 only if nothing was lost.
+    /// A rule that is worth nothing gives the share of its cases.
     pub fn percent(&self) -> u32 {
-        (self.share * 100.0 + 1e-9) as u32
+        match self.worth {
+            Points::ZERO => (self.passed * 100 / self.cases.max(1)) as u32,
+            worth => self.earned.percent_of(worth),
+        }
+    }
+}
+
+impl Loss {
+    /// The points of all its cases.
+    pub fn points(&self) -> Points {
+        self.public.iter().map(|case| case.points).sum::<Points>() + self.hidden_points
+    }
+
+    /// How many cases.
+    pub fn cases(&self) -> usize {
+        self.public.len() + self.hidden
     }
 }
 
@@ -105,6 +198,8 @@ pub struct Row {
     pub id: String,
     /// The path of their page, from the folder of the class's. It needs no escaping in a URL.
     pub page: String,
+    /// What else the platform says.
+    pub hand_in: HandIn,
     /// Their result.
     pub grade: Grade,
 }

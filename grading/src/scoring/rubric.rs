@@ -1,164 +1,154 @@
-//! From which cases passed to the credit for each rule. `docs/grading.md` gives the formula.
+//! From which cases passed to a grade.
 
-use std::collections::HashSet;
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
-use rayon::prelude::*;
-use rulebench_corpus::{Corpus, SYNTAX};
-use rulebench_generators::{Mutant, Sample, kills};
-use rulebench_semantics::{Case, Language, Outcome, RuleId, Runner, Status};
+use rulebench_corpus::{Assignment, Corpus, CorpusError, Points, Topic};
+use rulebench_generators::Generator;
+use rulebench_semantics::Limits;
 
-use crate::scoring::grade::Credit;
+use super::gate::Gate;
+use super::grade::{Cause, Credit, Grade, Loss, LostCase, PartGrade};
+use super::results::Results;
 
-/// Rules for errors earn in full once this share of the ordinary rules is seen to work.
-const ENOUGH_WORKING: f64 = 0.5;
-
-/// A rule, or `syntax`. Cases are given by their places in the corpus.
-struct Item {
-    name: String,
-    weight: f64,
-    /// The cases that use it.
-    users: Vec<usize>,
-    /// Those of them that are meant to test it.
-    tests: Vec<usize>,
-    /// For each mutant of it, the cases that it fails. A case may use a rule and not show its result.
-    symptoms: Vec<Vec<usize>>,
-    /// It is no rule for an error, and some case that uses it has a visible result.
-    is_ordinary: bool,
+/// An assignment's points, ready to score results with. Threads may share one.
+pub struct Rubric<'a> {
+    pub(crate) assignment: &'a Assignment,
+    parts: Vec<PartRubric<'a>>,
 }
 
-pub(crate) struct Rubric {
-    items: Vec<Item>,
-    /// Each case's outcome, if it ends normally and shows something.
-    visible: Vec<Option<Outcome>>,
+struct PartRubric<'a> {
+    name: &'a str,
+    worth: Points,
+    corpus: &'a Corpus,
+    topics: Vec<Topic>,
+    points: Vec<Points>,
+    is_waived: Vec<bool>,
+    gate: Gate,
 }
 
-impl Rubric {
-    /// `samples` are the runs of `cases`.
-    pub(crate) fn new(corpus: &Corpus, cases: &[Case], samples: &[Sample]) -> Rubric {
-        let (language, manifest) = (&corpus.language, &corpus.manifest);
-        let is_visible = |outcome: &Outcome| {
-            let has_finals = outcome.finals.values().any(|value| !value.is_empty());
-            outcome.status == Status::Ok
-                && if language.has_output() { !outcome.output.is_empty() } else { has_finals }
-        };
-        let visible: Vec<_> =
-            cases.iter().map(|case| Some(case.outcome.clone()).filter(is_visible)).collect();
-        let those = |holds: &dyn Fn(usize) -> bool| -> Vec<usize> {
-            (0..cases.len()).filter(|&case| holds(case)).collect()
-        };
-        let is_syntax = |case: usize| {
-            manifest.syntax.contains(&cases[case].id) || samples[case].run.rules.is_empty()
-        };
-        let mut symptoms = symptoms(language, samples);
-        let rules = RuleId::enumerate(language.rules()).filter_map(|(index, rule)| {
-            let uses = |case: usize| samples[case].run.rules.contains(index);
-            let is_meant = |case: usize| {
-                cases[case].rules.is_empty() || cases[case].rules.contains(&rule.name)
-            };
-            Some(Item {
-                name: rule.name.clone(),
-                weight: *manifest.weights.get(&rule.name)?,
-                users: those(&uses),
-                tests: those(&|case| uses(case) && is_meant(case) && !is_syntax(case)),
-                symptoms: std::mem::take(&mut symptoms[index]),
-                is_ordinary: !rule.is_error
-                    && (0..cases.len()).any(|case| uses(case) && visible[case].is_some()),
+impl<'a> Rubric<'a> {
+    /// A case that depends on an open point that is not settled counts as waived.
+    pub fn new(assignment: &'a Assignment) -> Result<Self, CorpusError> {
+        let mut parts = Vec::new();
+        for (part, worth) in assignment.parts().iter().zip(assignment.worths()) {
+            let corpus = &part.corpus;
+            let settled = corpus.manifest.extent().only_settled().scope(&corpus.language)?;
+            let mut sampler = Generator::within(&corpus.language, settled).sampler();
+            let is_waived = corpus.cases.iter().map(|case| {
+                corpus.manifest.waived.contains(&case.id)
+                    || !sampler.judge(case.program.clone(), Limits::default()).is_closed()
+            });
+            let (is_waived, topics, points) =
+                (is_waived.collect(), corpus.topics(), corpus.points());
+            let gate = Gate::new(corpus, &points);
+            parts.push(PartRubric {
+                name: &part.name,
+                worth,
+                corpus,
+                topics,
+                points,
+                is_waived,
+                gate,
+            });
+        }
+        Ok(Rubric { assignment, parts })
+    }
+
+    /// The grade for these results, of which there is one for each part.
+    pub fn grade(&self, results: Vec<Results>) -> Grade {
+        debug_assert_eq!(results.len(), self.parts.len());
+        let parts: Vec<_> = self.parts.iter().zip(results).map(|(it, own)| it.grade(own)).collect();
+        Grade { score: parts.iter().map(PartGrade::earned).sum(), parts }
+    }
+}
+
+impl PartRubric<'_> {
+    fn grade(&self, results: Results) -> PartGrade {
+        let cases = &self.corpus.cases;
+        let has_passed = |place: usize| results.passed.contains(&cases[place].id);
+        let is_forgiven =
+            |place: usize| self.is_waived[place] && results.state.has_run() && !has_passed(place);
+        let causes: Vec<Option<Cause>> = (0..cases.len())
+            .map(|place| match results.failed.get(&cases[place].id) {
+                _ if has_passed(place) || is_forgiven(place) => None,
+                Some(failure) => {
+                    let finding = failure.finding.filter(|&it| it < results.findings.len());
+                    Some(finding.map_or(Cause::Unexplained, Cause::Fault))
+                }
+                None => Some(Cause::Unjudged),
             })
-        });
-        let syntax = manifest.weights.get(SYNTAX).map(|&weight| Item {
-            name: SYNTAX.to_owned(),
-            weight,
-            users: those(&is_syntax),
-            tests: those(&is_syntax),
-            symptoms: Vec::new(),
-            is_ordinary: false,
-        });
-        let items = rules.chain(syntax).filter(|item| !item.users.is_empty()).collect();
-        Rubric { items, visible }
-    }
-
-    pub(crate) fn total_weight(&self) -> f64 {
-        self.items.iter().map(|item| item.weight).sum()
-    }
-
-    /// The score out of 100, and its parts.
-    pub(crate) fn score(&self, passed: &[bool]) -> (f64, Vec<Credit>) {
-        let is_flawless = passed.iter().all(|&passed| passed);
-        let results = |is_wanted: &dyn Fn(usize) -> bool| {
-            let wanted = (0..passed.len()).filter(|&case| is_wanted(case));
-            wanted.filter_map(|case| self.visible[case].as_ref()).collect::<HashSet<_>>().len()
-        };
-        // Whatever always gives one answer is right now and then.
-        let computes = results(&|case| passed[case]) >= results(&|_| true).min(2);
-        let works = |item: &Item| {
-            let shows = |case: usize| !item.is_ordinary || self.visible[case].is_some();
-            computes && item.users.iter().any(|&case| passed[case] && shows(case))
-        };
-        let ordinary = || self.items.iter().filter(|item| item.is_ordinary);
-        let trust = match ordinary().count() {
-            0 => 1.0,
-            all => ordinary().filter(|item| works(item)).count() as f64 / all as f64,
-        };
-        let trust = (trust / ENOUGH_WORKING).min(1.0);
-
-        let credit = |(item, charged): (&Item, usize)| {
-            let passed = item.tests.iter().filter(|&&case| passed[case]).count();
-            let share = passed.max(1) as f64 / (passed.max(1) + charged) as f64;
-            let share = match (works(item), item.is_ordinary) {
-                (false, _) => 0.0,
-                (true, true) => share,
-                (true, false) => share * trust,
-            };
-            let worth = 100.0 * item.weight / self.total_weight();
-            Credit { name: item.name.clone(), worth, share, passed, charged }
-        };
-        let credits: Vec<Credit> =
-            self.items.iter().zip(self.charges(passed)).map(credit).collect();
-        let earned: f64 = credits.iter().map(|credit| credit.worth * credit.share).sum();
-        let score =
-            if is_flawless { 100.0 } else { ((earned * 10.0 + 1e-6).floor() / 10.0).min(99.9) };
-        (score, credits)
-    }
-
-    /// How many failed cases each item answers for. The most suspicious takes all of its own, and
-    /// so on with the rest. Consistency weighs more than number, or several faults would be put
-    /// down to the one rule that every program uses.
-    fn charges(&self, passed: &[bool]) -> Vec<usize> {
-        let mut is_unexplained: Vec<bool> = passed.iter().map(|passed| !passed).collect();
-        let mut charges = vec![0; self.items.len()];
-        loop {
-            let suspects = self.items.iter().enumerate().flat_map(|(index, item)| {
-                item.symptoms.iter().chain([&item.users]).map(move |cases| (index, cases))
-            });
-            let suspects = suspects.filter_map(|(index, cases)| {
-                let count = |of: &[bool]| cases.iter().filter(|&&case| of[case]).count();
-                let failures = count(&is_unexplained);
-                let consistency = failures as f64 / (failures + count(passed) + 1) as f64;
-                let suspicion = failures as f64 * consistency * consistency;
-                (failures > 0).then_some((suspicion, index, failures, cases))
-            });
-            let Some((_, index, failures, cases)) = suspects.max_by(|a, b| a.0.total_cmp(&b.0))
-            else {
-                return charges;
-            };
-            charges[index] += failures;
-            cases.iter().for_each(|&case| is_unexplained[case] = false);
+            .collect();
+        let mut credits: Vec<Credit> = self.topics.iter().map(|it| credit(it, &causes)).collect();
+        self.hold_back(&mut credits, has_passed);
+        PartGrade {
+            name: self.name.to_owned(),
+            worth: self.worth,
+            score: credits.iter().map(|credit| credit.earned).sum(),
+            cases: cases.len(),
+            held_back: credits.iter().map(|credit| credit.held_back).sum(),
+            forgiven: (0..cases.len()).filter(|&place| is_forgiven(place)).count(),
+            losses: self.losses(&causes, &results),
+            credits,
+            results,
         }
     }
+
+    /// What the gate holds back is taken from each topic in proportion to its points behind the gate.
+    fn hold_back(&self, credits: &mut [Credit], has_passed: impl Fn(usize) -> bool) {
+        let passed = |place| if has_passed(place) { self.points[place] } else { Points::ZERO };
+        let passed: Vec<Points> = (0..self.points.len()).map(passed).collect();
+        for (group, held) in self.gate.holds_back(&passed, &self.is_waived) {
+            let is_held = |case| group.contains(&case) && has_passed(case) && !self.is_waived[case];
+            let claim = |topic: &Topic| {
+                let own = topic.cases.iter().filter(|&&(case, _)| is_held(case));
+                (f64::from(own.map(|&(_, points)| points).sum::<Points>().hundredths()), 0)
+            };
+            let claims: Vec<_> = self.topics.iter().map(claim).collect();
+            for (credit, share) in credits.iter_mut().zip(held.divide(&claims)) {
+                (credit.earned, credit.held_back) =
+                    (credit.earned - share, credit.held_back + share);
+            }
+        }
+    }
+
+    fn losses(&self, causes: &[Option<Cause>], results: &Results) -> Vec<Loss> {
+        let empty =
+            |cause| Loss { cause, public: Vec::new(), hidden: 0, hidden_points: Points::ZERO };
+        // A finding is shown even if it cost nothing, as when its cases are waived.
+        let faults = (0..results.findings.len()).map(Cause::Fault);
+        let mut losses: BTreeMap<Cause, Loss> = faults.map(|cause| (cause, empty(cause))).collect();
+        for (place, case) in self.corpus.cases.iter().enumerate() {
+            let Some(cause) = causes[place] else { continue };
+            let (loss, points) =
+                (losses.entry(cause).or_insert_with(|| empty(cause)), self.points[place]);
+            if self.corpus.is_hidden(case) {
+                loss.hidden += 1;
+                loss.hidden_points += points;
+            } else {
+                let actual = results.failed.get(&case.id).and_then(|it| it.actual.clone());
+                loss.public.push(LostCase { place, points, actual });
+            }
+        }
+        let mut losses: Vec<Loss> = losses.into_values().collect();
+        let faults = results.findings.len();
+        losses[..faults].sort_by_key(|loss| Reverse(loss.points()));
+        losses
+    }
 }
 
-/// For each rule, the cases that each of its own mutants fails.
-fn symptoms(language: &Language, samples: &[Sample]) -> Vec<Vec<Vec<usize>>> {
-    let mut mutants = rulebench_generators::mutants(language);
-    mutants.retain(|mutant| mutant.rules.len() == 1);
-    let failed_by = |runner: &mut Runner<'_>, mutant: &Mutant| {
-        (0..samples.len()).filter(|&case| kills(runner, mutant, &samples[case])).collect()
-    };
-    let failed: Vec<Vec<usize>> =
-        mutants.par_iter().map_init(|| Runner::new(language), failed_by).collect();
-    let mut symptoms = vec![Vec::new(); language.rules().len()];
-    for (mutant, cases) in mutants.iter().zip(failed) {
-        symptoms[mutant.rules[0]].push(cases);
+fn credit(topic: &Topic, causes: &[Option<Cause>]) -> Credit {
+    let (name, worth, cases) = (topic.name.clone(), topic.worth(), topic.cases.len());
+    let mut credit = Credit { name, worth, cases, ..Credit::default() };
+    for &(case, points) in &topic.cases {
+        match causes[case] {
+            None => {
+                credit.passed += 1;
+                credit.earned += points;
+            }
+            Some(Cause::Unjudged) => credit.unjudged += 1,
+            Some(Cause::Fault(_) | Cause::Unexplained) => credit.failed += points,
+        }
     }
-    symptoms
+    credit
 }

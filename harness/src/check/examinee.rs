@@ -19,7 +19,8 @@ pub struct Observation {
     pub outcome: Outcome,
     /// Its own words, or why its target program is ill formed.
     pub message: Option<String>,
-    pub(crate) compiled: Option<String>,
+    /// What a compiler made of it, if that is wrong.
+    pub compiled: Option<String>,
     pub(crate) has_right_outcome: bool,
     pub(crate) steps: Option<Vec<Step>>,
     /// The index of its first wrong step, and the reference's rule there.

@@ -48,7 +48,7 @@ impl Implementation for JsonlCommand {
     }
 
     fn answer(&mut self, request: Request<'_>) -> Answer {
-        self.connection.ask(request, || spawn_shell(&self.command, &self.mark, ANSWER_BYTES))
+        self.connection.ask(request, None, || spawn_shell(&self.command, &self.mark, ANSWER_BYTES))
     }
 }
 
@@ -89,7 +89,7 @@ impl ShellCommand {
 }
 
 /// Leaves a plain path bare, so that a user's own quotes round `{}` do no harm.
-fn quote(path: &str) -> String {
+pub(super) fn quote(path: &str) -> String {
     if path.chars().all(|c| c.is_ascii_alphanumeric() || "/._-".contains(c)) {
         path.to_owned()
     } else {
@@ -103,14 +103,19 @@ impl Implementation for ShellCommand {
     }
 
     fn answer(&mut self, request: Request<'_>) -> Answer {
-        let mut process = match self.start(request.program) {
-            Ok(process) => process,
-            Err(error) => return Stop::Io(error).into(),
-        };
-        match process.finish(request.timeout) {
-            Ok(exit) => read_result(&process, exit),
-            Err(stop) => process.failure(stop.status(), stop),
-        }
+        run_once(self.start(request.program), request)
+    }
+}
+
+/// The answer of a process that was started for this one program.
+pub(super) fn run_once(started: io::Result<Process>, request: Request<'_>) -> Answer {
+    let mut process = match started {
+        Ok(process) => process,
+        Err(error) => return Stop::Io(error).into(),
+    };
+    match process.finish_answer(request) {
+        Ok(exit) => read_result(&process, exit),
+        Err(stop) => process.failure(stop.status(), stop),
     }
 }
 

@@ -3,10 +3,9 @@
 //! Each answers through [`crate::Implementation`]. A crash or a hang is an answer like any other,
 //! and costs only the program that caused it.
 
-pub(crate) mod build_error;
+mod build;
 pub(crate) mod builtin;
 pub(crate) mod command;
 mod native;
 mod protocol;
-mod sources;
 pub(crate) mod submission;

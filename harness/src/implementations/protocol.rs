@@ -6,7 +6,7 @@ use std::time::Duration;
 use rulebench_semantics::Status;
 
 use crate::interface::{Answer, Request};
-use crate::sandbox::process::{Process, Stop};
+use crate::sandbox::process::{Process, Stop, fatal_signal};
 
 /// How to tell that a process has started, so that the case's clock can start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -38,16 +38,32 @@ impl Connection {
         }
     }
 
+    /// Starts a process that greets, so that one which cannot load is known before any program.
+    pub(crate) fn open(&mut self, mut process: Process) -> Result<(), String> {
+        if let Err(stop) = process.read_line(self.start_time) {
+            return Err(match (process.stderr_tail(), &stop) {
+                (said, _) if said.is_empty() => format!("it {stop}"),
+                (said, Stop::Exited(status)) if fatal_signal(*status).is_none() => said,
+                (said, _) => format!("it {stop}\n{said}"),
+            });
+        }
+        (self.process, self.has_ever_started) = (Some(process), true);
+        Ok(())
+    }
+
+    /// `tree` is the program's syntax tree as JSON, for a driver that wants it.
     pub(crate) fn ask(
         &mut self,
         request: Request<'_>,
+        tree: Option<&str>,
         spawn: impl FnOnce() -> io::Result<Process>,
     ) -> Answer {
         if let Some(answer) = &self.never_starts {
             return answer.clone();
         }
         let program = serde_json::Value::from(request.program);
-        let line = format!("{{\"program\":{program},\"steps\":{}}}\n", request.steps);
+        let tree = tree.map(|tree| format!(",\"tree\":{tree}")).unwrap_or_default();
+        let line = format!("{{\"program\":{program},\"steps\":{}{tree}}}\n", request.steps);
         if let Some(mut process) = self.process.take() {
             process.send(line.as_bytes());
             match process.read_answer(request) {

@@ -1,7 +1,9 @@
 //! Process trees and scratch folders that end with their owner, or on a fatal signal.
 
 use std::collections::BTreeSet;
-use std::os::unix::fs::PermissionsExt;
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::fs::{OpenOptionsExt, PermissionsExt};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus};
@@ -59,12 +61,13 @@ fn is_ignored(signal: i32) -> bool {
     }
 }
 
-/// A private temporary folder.
+/// A private folder that is removed when this is dropped, or on SIGINT, SIGTERM or SIGHUP.
 #[derive(Debug)]
-pub(crate) struct Scratch(PathBuf);
+pub struct Scratch(PathBuf);
 
 impl Scratch {
-    pub(crate) fn new() -> io::Result<Self> {
+    /// One among the system's temporary files.
+    pub fn new() -> io::Result<Self> {
         let mut live = live();
         live.watch_signals()?;
         let path = tempfile::Builder::new()
@@ -76,9 +79,49 @@ impl Scratch {
         Ok(Scratch(path))
     }
 
-    pub(crate) fn path(&self) -> &Path {
+    /// One with a fixed name, so that a run clears away what a killed one left there.
+    pub fn at(path: &Path) -> io::Result<Self> {
+        let mut live = live();
+        live.watch_signals()?;
+        remove_folder(path);
+        fs::create_dir_all(path)?;
+        fs::set_permissions(path, fs::Permissions::from_mode(0o700))?;
+        let path = path.canonicalize()?;
+        live.folders.push(path.clone());
+        Ok(Scratch(path))
+    }
+
+    /// Where it is, with links resolved.
+    pub fn path(&self) -> &Path {
         &self.0
     }
+
+    /// Removes all that it holds, and moves another folder to its place.
+    pub(crate) fn replace_with(&self, folder: &Path) -> io::Result<()> {
+        let _not_clearing = live();
+        remove_folder(&self.0);
+        fs::rename(folder, &self.0)
+    }
+
+    /// Creates a file in some scratch folder, with the folders above it. It never does so once a
+    /// signal has begun to clear those away, so nothing is left behind.
+    pub fn create_file(path: &Path, is_executable: bool) -> io::Result<File> {
+        let _not_clearing = live();
+        create(path, is_executable)
+    }
+
+    /// The same, with its content. No child is started meanwhile: until its `exec`, one would hold
+    /// the file open for writing, and so keep it from being run.
+    pub(crate) fn write(path: &Path, is_executable: bool, content: &[u8]) -> io::Result<()> {
+        let _not_spawning = live();
+        create(path, is_executable)?.write_all(content)
+    }
+}
+
+fn create(path: &Path, is_executable: bool) -> io::Result<File> {
+    path.parent().map_or(Ok(()), fs::create_dir_all)?;
+    let mode = if is_executable { 0o777 } else { 0o666 };
+    File::options().write(true).create(true).truncate(true).mode(mode).open(path)
 }
 
 impl Drop for Scratch {
@@ -89,10 +132,11 @@ impl Drop for Scratch {
 }
 
 fn remove_folder(folder: &Path) {
-    if fs::remove_dir_all(folder).is_ok() {
+    if fs::remove_dir_all(folder).is_ok() || !folder.is_dir() {
         return;
     }
-    // A submission may have taken away its own folders' permissions.
+    // A submission may have taken away its own folders' permissions. `walkdir` would not do, as it
+    // opens a folder before its mode can be mended.
     let mut pending = vec![folder.to_owned()];
     while let Some(next) = pending.pop() {
         let _ = fs::set_permissions(&next, fs::Permissions::from_mode(0o700));
@@ -158,12 +202,10 @@ impl Tree {
         process_table().iter().filter(|process| process.group == group).count()
     }
 
-    /// What the child itself has used, on all its threads; nothing where there is no `/proc`.
+    /// What the child and its descendants have used; nothing where there is no `/proc`.
     pub(crate) fn processor_time(&self) -> Option<Duration> {
-        let fields = stat_fields(self.group().as_raw_pid())?;
-        let ticks = fields.split(' ').skip(11).take(2).map(|ticks| ticks.parse::<u64>().ok());
-        let millis = ticks.sum::<Option<u64>>()? * 1_000 / rustix::param::clock_ticks_per_second();
-        Some(Duration::from_millis(millis))
+        let ticks = ticks_below(self.group().as_raw_pid())?;
+        Some(Duration::from_millis(ticks * 1_000 / rustix::param::clock_ticks_per_second()))
     }
 
     /// Ends the group. It is cheap enough for every case, as it does not look for strays.
@@ -197,6 +239,16 @@ struct TableRow {
 fn stat_fields(id: i32) -> Option<String> {
     let stat = fs::read(format!("/proc/{id}/stat")).ok()?;
     Some(String::from_utf8_lossy(&stat).rsplit_once(") ")?.1.to_owned())
+}
+
+/// A process's own time and that of the children it has reaped, and the same of those that still
+/// run. One that is reaped meanwhile is missed, and never counted twice.
+fn ticks_below(id: i32) -> Option<u64> {
+    let fields = stat_fields(id)?;
+    let own = fields.split(' ').skip(11).take(4).map(|ticks| ticks.parse::<u64>().ok());
+    let children = fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap_or_default();
+    let running = children.split_whitespace().filter_map(|child| ticks_below(child.parse().ok()?));
+    Some(own.sum::<Option<u64>>()? + running.sum::<u64>())
 }
 
 fn process_table() -> Vec<TableRow> {

@@ -1,5 +1,6 @@
 //! The limits and the surroundings in which a submission is built and run.
 
+use std::os::unix::fs::{DirBuilderExt, MetadataExt};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -7,17 +8,21 @@ use std::time::Duration;
 use std::{env, fs, io};
 
 use rustix::process::{Resource, Rlimit, geteuid, getrlimit, setrlimit};
+use walkdir::WalkDir;
 
 use crate::adapter::Adapter;
 use crate::sandbox::cleanup::{Mark, Scratch};
+use crate::sandbox::guard::Guard;
 use crate::sandbox::isolation::{self, Isolation};
 use crate::sandbox::process::{Bounds, Process};
 
 /// Compilers need more than the programs they build, whatever those are allowed.
-const LEAST_BUILD_MEMORY: u64 = 2 << 30;
 const LEAST_BUILD_FILE: u64 = 512 << 20;
 const LEAST_BUILD_OUTPUT: usize = 8 << 20;
 const LEAST_BUILD_PROCESSES: usize = 64;
+
+/// The name of a sandbox's copy, in a folder that only rulebench can enter.
+const SAVED: &str = "saved";
 
 const SYSTEM_PROGRAMS: [&str; 3] = ["/usr/local/bin", "/usr/bin", "/bin"];
 
@@ -53,6 +58,8 @@ pub struct Containment {
     pub start_time: Duration,
     /// The most memory for each process.
     pub memory_bytes: u64,
+    /// The same, while it is built.
+    pub build_memory_bytes: u64,
     /// The longest answer.
     pub output_bytes: usize,
     /// The largest file that may be written.
@@ -66,6 +73,8 @@ pub struct Containment {
     /// Files and folders that must stay unreadable, such as the corpus and the other submissions.
     /// The submission being built may be one of them, or lie in one.
     pub hidden: Vec<PathBuf>,
+    /// Whether a copy of the build is kept, for [`crate::Submission::forget`].
+    pub can_forget: bool,
 }
 
 impl Default for Containment {
@@ -74,12 +83,14 @@ impl Default for Containment {
             build_time: Duration::from_secs(120),
             start_time: Duration::from_secs(10),
             memory_bytes: 512 << 20,
+            build_memory_bytes: 2 << 30,
             output_bytes: 8 << 20,
             file_bytes: 16 << 20,
             processes: 64,
             source_bytes: 32 << 20,
             user: None,
             hidden: Vec::new(),
+            can_forget: false,
         }
     }
 }
@@ -93,11 +104,25 @@ pub struct User {
     pub gid: u32,
 }
 
-/// Says in a sentence which protection this kernel cannot give, if any.
+impl User {
+    /// Whether this process can hand files to the user and run as them. Root cannot in a container
+    /// that has one user.
+    pub fn is_usable(&self) -> bool {
+        let takes_files = tempfile::tempfile()
+            .and_then(|file| std::os::unix::fs::fchown(file, Some(self.uid), Some(self.gid)));
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", ":"]).uid(self.uid).gid(self.gid);
+        takes_files.is_ok() && shell.status().is_ok_and(|status| status.success())
+    }
+}
+
+/// Tries each guard, and says in a sentence which do not hold on this machine, if any.
 pub fn missing_protection() -> Option<String> {
-    let freedoms = isolation::freedoms();
+    let is_implied = |guard| guard == Guard::Truncation && !isolation::holds(Guard::Files);
+    let absent = Guard::ALL.into_iter().filter(|&it| !isolation::holds(it) && !is_implied(it));
+    let freedoms: Vec<&str> = absent.map(Guard::freedom).collect();
     (!freedoms.is_empty()).then(|| {
-        format!("This kernel cannot stop a submission from {}.", freedoms.join(", or from "))
+        format!("This machine cannot stop a submission from {}.", freedoms.join(", or from "))
     })
 }
 
@@ -109,7 +134,7 @@ impl Containment {
 
     pub(crate) fn for_build(&self) -> Self {
         Containment {
-            memory_bytes: self.memory_bytes.max(LEAST_BUILD_MEMORY),
+            memory_bytes: self.build_memory_bytes,
             file_bytes: self.file_bytes.max(LEAST_BUILD_FILE),
             output_bytes: self.output_bytes.max(LEAST_BUILD_OUTPUT),
             processes: self.processes.max(LEAST_BUILD_PROCESSES),
@@ -126,6 +151,8 @@ pub(crate) struct Sandbox {
     // Declared first, so that processes end before their folder goes.
     mark: Mark,
     scratch: Scratch,
+    /// Holds the folder as it once was, where no script can reach it.
+    saved: Option<Scratch>,
 }
 
 impl Sandbox {
@@ -162,7 +189,7 @@ impl Sandbox {
         }
         readable.sort();
         readable.dedup();
-        Ok(Sandbox { environment, readable, mark: Mark::new(), scratch })
+        Ok(Sandbox { environment, readable, mark: Mark::new(), scratch, saved: None })
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -173,25 +200,49 @@ impl Sandbox {
         self.environment.push((name.to_owned(), value.into()));
     }
 
+    pub(crate) fn allow_reading(&mut self, path: &Path) {
+        self.readable.push(path.to_owned());
+    }
+
+    /// Keeps a copy of the folder. No script may be running in it.
+    pub(crate) fn save(&mut self) -> io::Result<()> {
+        let saved = Scratch::new()?;
+        for entry in WalkDir::new(self.path()) {
+            let entry = entry?;
+            let inner = entry.path().strip_prefix(self.path()).map_err(io::Error::other)?;
+            let (place, about) = (saved.path().join(SAVED).join(inner), entry.metadata()?);
+            if about.is_dir() {
+                fs::DirBuilder::new().mode(0o700).create(&place)?;
+            } else if about.is_symlink() {
+                std::os::unix::fs::symlink(fs::read_link(entry.path())?, &place)?;
+            } else if about.is_file() {
+                Scratch::write(&place, about.mode() & 0o100 != 0, &fs::read(entry.path())?)?;
+            } else {
+                continue;
+            }
+            std::os::unix::fs::lchown(&place, Some(about.uid()), None)?;
+        }
+        self.saved = Some(saved);
+        Ok(())
+    }
+
+    /// Ends every process, and puts the saved copy in the folder's place. It works once.
+    pub(crate) fn restore(&mut self) -> io::Result<()> {
+        let saved = self.saved.take().ok_or(io::ErrorKind::NotFound)?;
+        self.mark = Mark::new();
+        self.scratch.replace_with(&saved.path().join(SAVED))
+    }
+
     /// Hands the folder over. Nothing untrusted may have run in it yet.
     pub(crate) fn give_to(&self, user: User) -> io::Result<()> {
         if !geteuid().is_root() {
             let reason = format!("only root can run a submission as user {}", user.uid);
             return Err(io::Error::new(io::ErrorKind::PermissionDenied, reason));
         }
-        let mut paths = vec![self.path().to_owned()];
-        let mut next = 0;
-        while let Some(path) = paths.get(next).cloned() {
-            if path.is_dir() {
-                for entry in fs::read_dir(path)? {
-                    paths.push(entry?.path());
-                }
-            }
-            next += 1;
-        }
         // The top goes last, so the user cannot get in while root still works there.
-        (paths.iter().rev())
-            .try_for_each(|path| std::os::unix::fs::lchown(path, Some(user.uid), Some(user.gid)))
+        WalkDir::new(self.path()).contents_first(true).into_iter().try_for_each(|entry| {
+            std::os::unix::fs::lchown(entry?.path(), Some(user.uid), Some(user.gid))
+        })
     }
 
     #[allow(unsafe_code, reason = "limits must be set in the child, between fork and exec")]
@@ -199,6 +250,7 @@ impl Sandbox {
         let mut command = Command::new("/bin/sh");
         command.arg("-ec").arg(script).current_dir(self.path());
         command.env_clear().envs(self.environment.iter().cloned());
+        command.env("RULEBENCH_MEMORY_MIB", (containment.memory_bytes >> 20).to_string());
         if let Some(user) = containment.user {
             command.uid(user.uid).gid(user.gid);
         }
@@ -209,7 +261,9 @@ impl Sandbox {
         unsafe {
             command.pre_exec(move || {
                 for &(resource, limit) in &limits {
-                    setrlimit(resource, Rlimit { current: Some(limit), maximum: Some(limit) })?;
+                    // An emulator may refuse one, which is no reason not to grade.
+                    let _ =
+                        setrlimit(resource, Rlimit { current: Some(limit), maximum: Some(limit) });
                 }
                 isolation.enter()
             });

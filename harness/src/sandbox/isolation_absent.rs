@@ -3,6 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
+use crate::sandbox::guard::Guard;
+
 pub(crate) struct Isolation;
 
 impl Isolation {
@@ -15,6 +17,6 @@ impl Isolation {
     }
 }
 
-pub(crate) fn freedoms() -> Vec<&'static str> {
-    vec!["using any file, the network, or any amount of memory or processes (that needs Linux)"]
+pub(crate) fn holds(_guard: Guard) -> bool {
+    false
 }

@@ -160,6 +160,12 @@ impl Process {
         }
     }
 
+    /// As [`Process::finish`], within both of the request's limits.
+    pub(crate) fn finish_answer(&mut self, request: Request<'_>) -> Result<ExitStatus, Stop> {
+        self.processor_time = request.processor_time;
+        self.finish(request.timeout)
+    }
+
     /// Ends the input, and waits for the child to exit.
     pub(crate) fn finish(&mut self, timeout: Duration) -> Result<ExitStatus, Stop> {
         self.close_stdin_when_sent = true;

@@ -16,7 +16,7 @@ fn each_mistake_is_named() {
         ("format: 1,", "", "format"),
         ("format: 1,", "format: 1, novelty: 1,", "2:16: Unexpected field named `novelty`"),
         (r#"Default("solve")"#, "Required", "needs the setting `entry`"),
-        ("exec sh", "{{shell}}", "no setting `shell`; it has [entry]"),
+        ("exec sh", "{{shell}}", "no setting `shell`; it has [editable, entry, packages]"),
         (r"\(\)", "(", "`entry.pattern` is invalid"),
         (r#"["sh"]"#, r#"[".sh"]"#, "without the dot"),
         (r#"{"driver.sh""#, r#"{"../driver.sh""#, "`../driver.sh` must be in the scratch folder"),

@@ -7,13 +7,11 @@ use rulebench_semantics::Status;
 
 use crate::support::*;
 
-const ADAPTER: &str = include_str!("../../adapters/ocaml.ron");
-
 pub fn adapter() -> Adapter {
     let answer = r#"function None -> parse_error
         | Some t -> outcome ~error:(List.exists (starts_with "panic") t) (List.rev t)"#;
     let given = [("file", "interp_01.ml"), ("entry", "interp"), ("answer", answer)];
-    Adapter::parse(ADAPTER, &settings(&given)).unwrap()
+    built_in("ocaml", &given)
 }
 
 #[test]
@@ -121,8 +119,8 @@ fn directives_and_neighbouring_modules_are_followed() {
 fn an_answer_can_have_final_values() {
     let answer = r#"fun (log, code) ->
         outcome ~error:(code <> 0) ~final:["code", string_of_int code] (lines log)"#;
-    let adapter = Adapter::parse(ADAPTER, &settings(&[("entry", "run"), ("answer", answer)]));
-    let mut submission = build(&adapter.unwrap(), &[("a.ml", "let run text = (text, 3)")]);
+    let adapter = built_in("ocaml", &[("entry", "run"), ("answer", answer)]);
+    let mut submission = build(&adapter, &[("a.ml", "let run text = (text, 3)")]);
     let outcome = ask(&mut submission, "a\nb").outcome;
     assert_eq!(outcome.status, Status::Error);
     assert_eq!(

@@ -64,7 +64,10 @@ fn build_errors_are_told_apart() {
     let error = |name| {
         Submission::build(&shell_adapter(), &files.path().join(name), &containment).unwrap_err()
     };
-    assert_eq!(error("a").to_string(), "no .sh file of the submission defines `solve`");
+    assert_eq!(
+        error("a").to_string(),
+        "no .sh file of the submission defines `solve`; it holds `x.sh`"
+    );
     assert!(matches!(error("b"), BuildError::Compile { message, .. } if message.contains("x.sh")));
     assert!(matches!(error("c"), BuildError::TooLarge(_)));
     assert!(matches!(error("d"), BuildError::Io { path, .. } if path.ends_with("d")));
@@ -75,8 +78,11 @@ fn a_build_and_a_start_each_have_a_time_limit() {
     let files = folder(&[("main.sh", "solve() { :; }; sleep 600")]);
     let mut containment = Containment::default();
     containment.start_time = Duration::from_millis(200);
-    let mut submission = Submission::build(&shell_adapter(), files.path(), &containment).unwrap();
-    assert_fails(ask(&mut submission, ""), Status::Timeout, "while starting");
+    let error = Submission::build(&shell_adapter(), files.path(), &containment).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "main.sh builds, but does not load: it did not finish within 200ms"
+    );
 
     containment.build_time = Duration::from_millis(200);
     let slow = Adapter::parse(&SHELL_ADAPTER.replace("sh -n", "sh"), &settings(&[])).unwrap();

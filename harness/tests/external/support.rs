@@ -5,7 +5,7 @@ use std::fs;
 use std::path::Path;
 use std::time::Duration;
 
-use rulebench_harness::{Adapter, Answer, Containment, Implementation, Request, Submission};
+use rulebench_harness::{Adapter, Answer, Containment, Implementation, Request, Setup, Submission};
 use rulebench_semantics::Status;
 use tempfile::TempDir;
 
@@ -35,6 +35,14 @@ pub const SHELL_ADAPTER: &str = r##"Adapter(
 
 pub fn settings(pairs: &[(&str, &str)]) -> BTreeMap<String, String> {
     pairs.iter().map(|&(name, value)| (name.to_owned(), value.to_owned())).collect()
+}
+
+pub fn setup(name: &str, given: &[(&str, &str)]) -> Setup {
+    Setup { adapter_name: name.to_owned(), settings: settings(given), ..Setup::default() }
+}
+
+pub fn built_in(name: &str, given: &[(&str, &str)]) -> Adapter {
+    Adapter::new(setup(name, given)).unwrap()
 }
 
 pub fn shell_adapter() -> Adapter {

@@ -1,88 +1,216 @@
-//! The page that one student gets.
+//! The page that one student gets. Every figure on it is exact, so its sums can be checked.
+
+use std::cmp::Reverse;
 
 use maud::{Markup, html};
-use rulebench_grading::{Credit, Grade, Row, State};
-use rulebench_semantics::Language;
+use rulebench_corpus::{Assignment, Corpus, PROGRAMS, Points, SYNTAX};
+use rulebench_grading::{Cause, Credit, Grade, Loss, PartGrade, Row, State};
 
+use super::answer::{answer, case, lead, title};
 use super::finding::{finding, headline};
-use super::page::page;
-use super::verbatim::{names, prose};
-use crate::standing::{losses, reason};
+use super::page::{anchor, page};
+use super::verbatim::prose;
+use crate::standing::{UNJUDGED, cases_of, remarks, unexplained};
 use crate::text::{counted, many_lines, one_line};
 
-/// The score, the rules that lost credit, and the faults that the public cases show.
+/// The score, the points that each fault cost, and each rule's points.
 /// It links to no other page, so it can be sent alone.
-pub fn feedback(language: &Language, row: &Row) -> String {
+pub fn feedback(assignment: &Assignment, row: &Row) -> String {
     let grade = &row.grade;
-    let (is_flawless, has_run) = (grade.passed == grade.cases, grade.state.has_run());
+    let (is_full, has_run) = (grade.score == Points::FULL, grade.has_run());
     let body = html! {
-        p.verdict.good[is_flawless].bad[!has_run].partial[has_run && !is_flawless] {
-            strong { (format!("{:.1}%", grade.score)) } " "
-            @match grade.state {
-                State::DoesNotBuild => "The submission does not build.",
-                State::NoEntryPoint => "The function to test was not found.",
-                State::Refused => "The submission could not be taken.",
-                _ => { (grade.passed) " of " (counted(grade.cases, "case")) " passed." }
+        p.verdict.good[is_full].bad[!has_run].partial[has_run && !is_full] {
+            strong { (grade.score) " of 100" } " "
+            @match obstacle(grade.state()).filter(|_| !has_run) {
+                Some(obstacle) => (obstacle),
+                None => { (grade.passed()) " of " (counted(grade.cases(), "case")) " passed." }
             }
         }
-        @if let Some(file) = &grade.entry_file {
-            p.aside { "The file that was taken is " code { (one_line(file)) } "." }
-        }
-        @if grade.score == 0.0 && grade.passed > 0 {
-            p { "Passed cases earn credit only once programs that end normally give the right results, since always failing passes some too." }
-        }
-        @for note in &grade.notes { p { (prose(note)) } }
-        @if let Some(obstacle) = &grade.obstacle {
-            pre.program tabindex="0" { code { (many_lines(obstacle)) } }
-        }
-        @if has_run { (credits(language, grade)) }
-        @for (index, each) in grade.findings.iter().enumerate() {
-            section.finding {
-                h2 { "Fault " (index + 1) ". " (headline(each)) }
-                (finding(language, each))
+        @for note in grade.notes() { p { (prose(note)) } }
+        @if let ([only], [part]) = (assignment.parts(), &grade.parts[..]) {
+            (of_part(&only.corpus, part))
+        } @else {
+            (parts(grade))
+            @for (corpus, part) in assignment.corpora().zip(&grade.parts) {
+                section.part id=(anchor("part", &part.name)) {
+                    h2 { (one_line(&part.name)) ": " (part.score) " of 100" }
+                    @if let Some(obstacle) = obstacle(part.results.state) { p { strong.bad { (obstacle) } } }
+                    (of_part(corpus, part))
+                }
             }
         }
     };
-    page(&format!("Feedback on {}", language.name()), &row.name, language.title(), body)
+    page(&format!("Feedback on {}", title(assignment)), &row.name, lead(assignment), body)
 }
 
-fn credits(language: &Language, grade: &Grade) -> Markup {
-    let (charged, dependent): (Vec<&Credit>, Vec<&Credit>) =
-        losses(grade).into_iter().partition(|credit| credit.charged > 0);
-    let full = grade.credits.iter().filter(|credit| credit.is_full());
-    let full: Vec<String> = full.map(|credit| credit.name.clone()).collect();
+fn obstacle(state: State) -> Option<&'static str> {
+    match state {
+        State::DoesNotBuild => Some("The submission does not build."),
+        State::DoesNotLoad => Some("The submission builds, but does not load."),
+        State::NoEntryPoint => Some("The function to test was not found."),
+        State::Refused => Some("The submission could not be taken."),
+        State::Graded | State::Hangs | State::Unfinished => None,
+    }
+}
+
+fn parts(grade: &Grade) -> Markup {
     html! {
-        h2 { "Credit by rule" }
-        @if !charged.is_empty() {
-            p.aside { "Each failed case is put down to one rule, and is excused for the others that it uses." }
-            (table(language, &charged))
-        }
-        @if !dependent.is_empty() {
-            details open[dependent.len() <= 5] {
-                summary { (counted(dependent.len(), "rule")) " cannot be seen to work until other faults are mended" }
-                (table(language, &dependent))
+        table.listing.sum {
+            thead { tr { th scope="col" { "Part" } @for name in ["Score", "Weight", "Points"] { th.number scope="col" { (name) } } } }
+            tbody {
+                @for part in &grade.parts {
+                    tr {
+                        th scope="row" { a href={ "#" (anchor("part", &part.name)) } { (one_line(&part.name)) } }
+                        td.number { (part.score) } td.number { "× " (part.worth) "%" } td.number { (part.earned()) }
+                    }
+                }
             }
+            tfoot { tr { th scope="row" colspan="3" { "Grade" } td.number { (grade.score) } } }
         }
-        @if !full.is_empty() {
-            details { summary { (counted(full.len(), "rule")) " earned full credit" } p { (names(&full)) } }
+        p.aside { "Each part's points are rounded down to a hundredth." }
+    }
+}
+
+fn of_part(corpus: &Corpus, part: &PartGrade) -> Markup {
+    let results = &part.results;
+    html! {
+        @if let Some(file) = &results.entry_file {
+            p.aside { "The file that was taken is " code { (one_line(file)) } "." }
+        }
+        @if let Some(obstacle) = &results.obstacle {
+            pre.program tabindex="0" { code { (many_lines(obstacle)) } }
+        }
+        @if results.state.has_run() {
+            @for remark in remarks(part) { p { (remark) } }
+            @if part.score < Points::FULL { (deductions(part)) }
+            @for (place, loss) in part.losses.iter().enumerate() { (section(corpus, part, place, loss)) }
+            (credits(corpus, part))
         }
     }
 }
 
-fn table(language: &Language, credits: &[&Credit]) -> Markup {
-    let about = |name: &str| match language.rule_named(name) {
-        Ok(rule) => language.rules()[rule].about.as_str(),
-        Err(_) => "Programs are read as the grammar says, and other text is rejected.",
+fn heading(part: &PartGrade, place: usize, loss: &Loss) -> Markup {
+    html! {
+        @match loss.cause {
+            Cause::Fault(at) => { "Fault " (place + 1) ". " (headline(&part.results.findings[at])) }
+            Cause::Unexplained => (unexplained(part)),
+            Cause::Unjudged => (UNJUDGED),
+        }
+    }
+}
+
+fn loss_anchor(part: &PartGrade, place: usize) -> String {
+    anchor(&format!("loss-{}", place + 1), &part.name)
+}
+
+fn deductions(part: &PartGrade) -> Markup {
+    html! {
+        h2 { "Where the points went" }
+        table.listing.sum {
+            tbody {
+                tr { th scope="row" { "All cases" } td { (counted(part.cases, "case")) } td.number { (Points::FULL) } }
+                @for (place, loss) in part.losses.iter().enumerate() {
+                    tr {
+                        th scope="row" { a href={ "#" (loss_anchor(part, place)) } { (heading(part, place, loss)) } }
+                        td { (cases_of(loss)) }
+                        td.number { "−" (loss.points()) }
+                    }
+                }
+                @if part.held_back > Points::ZERO {
+                    tr { th scope="row" colspan="2" { "Held back" } td.number { "−" (part.held_back) } }
+                }
+            }
+            tfoot { tr { th scope="row" colspan="2" { "Score" } td.number { (part.score) } } }
+        }
+        p.aside { "Each case has fixed points, and the score is the sum for those that pass." }
+    }
+}
+
+fn section(corpus: &Corpus, part: &PartGrade, place: usize, loss: &Loss) -> Markup {
+    let found =
+        if let Cause::Fault(at) = loss.cause { part.results.findings.get(at) } else { None };
+    html! {
+        section.finding[found.is_some()] id=(loss_anchor(part, place)) {
+            h2 { (heading(part, place, loss)) }
+            @if loss.cases() > 0 {
+                details open[found.is_none() && loss.cause != Cause::Unjudged && loss.public.len() <= 5] {
+                    summary { (loss.points()) " points, on " (cases_of(loss)) }
+                    (lost_cases(corpus, loss))
+                }
+            }
+            @if let Some(found) = found { (finding(&corpus.language, found)) }
+        }
+    }
+}
+
+fn lost_cases(corpus: &Corpus, loss: &Loss) -> Markup {
+    html! {
+        table.listing.cases {
+            thead { tr { @for name in ["Case", "Expected", "Actual"] { th scope="col" { (name) } } th.number scope="col" { "Points" } } }
+            tbody {
+                @for lost in &loss.public {
+                    @let own = &corpus.cases[lost.place];
+                    tr {
+                        td { (case(corpus, own)) }
+                        td { (answer(&own.outcome)) }
+                        td { @if let Some(actual) = &lost.actual { (answer(actual)) } }
+                        td.number { (lost.points) }
+                    }
+                }
+                @if loss.hidden > 0 {
+                    tr { td colspan="3" { (counted(loss.hidden, "hidden case")) } td.number { (loss.hidden_points) } }
+                }
+            }
+        }
+    }
+}
+
+fn credits(corpus: &Corpus, part: &PartGrade) -> Markup {
+    let (full, mut short): (Vec<&Credit>, Vec<&Credit>) =
+        part.credits.iter().partition(|it| it.is_full());
+    short.sort_by_key(|it| (it.name == PROGRAMS, it.name == SYNTAX, Reverse(it.failed)));
+    html! {
+        h2 { "Points by rule" }
+        p.aside {
+            "Each rule has a few short cases of its own. They must use other rules too, so a rule can "
+            "lose points to a fault that is elsewhere."
+        }
+        @if !short.is_empty() { (table(corpus, &short)) }
+        @if !full.is_empty() {
+            details {
+                summary { (full.iter().map(|it| it.earned).sum::<Points>()) " points where every case passed" }
+                (table(corpus, &full))
+            }
+        }
+    }
+}
+
+fn table(corpus: &Corpus, credits: &[&Credit]) -> Markup {
+    let about = |name: &str| match corpus.language.rules().iter().find(|rule| rule.name == name) {
+        Some(rule) => rule.about.as_str(),
+        None if name == PROGRAMS => "Longer programs, which use many rules together.",
+        None => "Programs are read as the grammar says, and other text is rejected.",
     };
     html! {
         table.listing {
-            thead { tr { th scope="col" { "Rule" } th.number scope="col" { "Points" } th scope="col" { "Why" } } }
+            thead {
+                tr {
+                    th scope="col" { "Rule" } th scope="col" { "What it says" }
+                    @for name in ["Passed", "Points", "Of"] { th.number scope="col" { (name) } }
+                }
+            }
             tbody {
                 @for credit in credits {
                     tr {
                         th scope="row" { code { (one_line(&credit.name)) } }
-                        td.number { (format!("{:.2} of {:.2}", credit.worth * credit.share, credit.worth)) }
-                        td { (prose(about(&credit.name))) br; span.aside { (reason(credit)) } }
+                        td {
+                            (prose(about(&credit.name)))
+                            @if credit.unjudged > 0 { br; span.aside { "There was no time for " (counted(credit.unjudged, "case")) "." } }
+                            @if credit.held_back > Points::ZERO { br; span.aside { "Held back: " (credit.held_back) "." } }
+                        }
+                        td.number { (credit.passed) "/" (credit.cases) }
+                        td.number { (credit.earned) }
+                        td.number { (credit.worth) }
                     }
                 }
             }

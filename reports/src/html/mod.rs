@@ -1,7 +1,9 @@
 //! Pages. Each is one file that needs no network.
 
+mod answer;
 mod check;
 mod class;
+mod class_cases;
 mod coverage;
 mod divergence;
 mod feedback;

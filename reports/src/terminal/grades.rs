@@ -1,9 +1,10 @@
 //! A class's grades as a table.
 
-use rulebench_grading::{Row, State};
+use rulebench_corpus::Points;
+use rulebench_grading::Row;
 
 use super::{BAD, FAINT, GOOD, STRONG, paint, visible};
-use crate::standing::losses;
+use crate::standing::{costliest, trouble};
 
 const MOST_LOSSES_NAMED: usize = 5;
 const WIDEST_NAME: usize = 40;
@@ -12,23 +13,20 @@ const WIDEST_NAME: usize = 40;
 pub fn grades(rows: &[Row]) -> String {
     let widths = rows.iter().map(|row| visible(&row.name).chars().count());
     let width = widths.max().unwrap_or(0).clamp("student".len(), WIDEST_NAME);
-    let heading = format!("{:width$}  score   passed  lost credit on", "student");
+    let heading = format!("{:width$}   score   passed  lost most on", "student");
     let line = |Row { name, grade, .. }: &Row| {
-        let lost = losses(grade);
-        let named = lost.iter().take(MOST_LOSSES_NAMED).map(|credit| visible(&credit.name));
+        let lost = costliest(grade);
+        let named = lost.iter().take(MOST_LOSSES_NAMED).map(|name| visible(name));
         let mut remark = named.collect::<Vec<_>>().join(", ");
         if lost.len() > MOST_LOSSES_NAMED {
             remark += &format!(" and {} more", lost.len() - MOST_LOSSES_NAMED);
         }
-        let state = paint(BAD, &format!("({})", grade.state));
-        let remark = match grade.state {
-            State::Graded => remark,
-            other if other.has_run() => format!("{state} {remark}"),
-            _ => state,
-        };
-        let style = if grade.passed == grade.cases { GOOD } else { STRONG };
-        let score = paint(style, &format!("{:5.1}", grade.score));
-        let passed = format!("{}/{}", grade.passed, grade.cases);
+        if let Some(state) = trouble(grade) {
+            remark = format!("{} {remark}", paint(BAD, &format!("({})", visible(&state))));
+        }
+        let style = if grade.score == Points::FULL { GOOD } else { STRONG };
+        let score = paint(style, &format!("{:>6}", grade.score));
+        let passed = format!("{}/{}", grade.passed(), grade.cases());
         format!("{:width$}  {score}  {passed:>7}  {remark}", visible(name)).trim_end().to_owned()
             + "\n"
     };

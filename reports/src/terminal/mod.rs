@@ -1,6 +1,7 @@
 //! Reports for a terminal. They hold colour codes, which the writer strips where they are unwanted.
 
 mod check;
+mod corpus;
 mod coverage;
 mod diagnostics;
 mod grades;
@@ -10,6 +11,7 @@ mod trace;
 use anstyle::{AnsiColor, Style};
 
 pub use self::check::check;
+pub use self::corpus::{corpus, shortfalls};
 pub use self::coverage::coverage;
 pub use self::diagnostics::{diagnostic, lint_finding};
 pub use self::grades::grades;

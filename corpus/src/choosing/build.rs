@@ -1,0 +1,167 @@
+//! Builds a corpus: has its cases chosen, and then names, weighs and hides them.
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+use rulebench_generators::{Generator, Mutant};
+use rulebench_semantics::{Case, Language, RuleId};
+
+use super::candidates::{self, Given};
+use super::hiding;
+use super::offers::{Goal, Offers};
+use super::options::BuildOptions;
+use super::plan::{Plan, Purpose, purpose_of};
+use super::ranking::{pairings, ranked};
+use super::subject::{Subject, bred};
+use super::tidy::tidied;
+use crate::error::CorpusError;
+use crate::format::corpus::Corpus;
+use crate::format::manifest::{FORMAT, Manifest};
+use crate::points::topics::topics_of;
+use crate::points::weights::default_weights;
+
+/// A corpus, and how strong it is.
+pub struct Built {
+    /// The corpus.
+    pub corpus: Corpus,
+    /// The rules in scope that no case uses.
+    pub missed_rules: Vec<String>,
+    /// The rules that some case uses, but that have none of their own, and so no points.
+    pub shared_rules: Vec<String>,
+    /// How many mutants its cases kill.
+    pub killed: usize,
+    /// How many more a program was found for, but had no room.
+    pub crowded_out: usize,
+}
+
+/// The cases, and what they leave undone.
+struct Chosen {
+    cases: Vec<Case>,
+    syntax: BTreeSet<String>,
+    survivors: Vec<String>,
+    missed_rules: Vec<String>,
+    shared_rules: Vec<String>,
+    killed: usize,
+    crowded_out: usize,
+}
+
+/// Builds a corpus for the language.
+pub fn build(language: Language, options: &BuildOptions) -> Result<Built, CorpusError> {
+    let generator = Generator::within(&language, options.extent.scope(&language)?);
+    let Chosen { cases, syntax, survivors, missed_rules, shared_rules, killed, crowded_out } =
+        choose(&generator, options)?;
+    let weights =
+        default_weights(&cases.iter().flat_map(|case| topics_of(case, &syntax)).collect());
+    let manifest = Manifest {
+        format: FORMAT,
+        seed: options.seed,
+        weights,
+        waived: BTreeSet::new(),
+        part: options.extent.part,
+        rules: options.extent.rules.clone(),
+        settled: options.extent.settled.clone(),
+        hidden: BTreeSet::new(),
+        syntax,
+        survivors,
+        language: language.bundle().clone(),
+    };
+    let mut corpus = Corpus { language, manifest, cases, notes: Vec::new() };
+    corpus.check().map_err(CorpusError::Invalid)?;
+    corpus.manifest.hidden = hiding::hidden(&corpus, options.hidden_percent);
+    Ok(Built { corpus, missed_rules, shared_rules, killed, crowded_out })
+}
+
+fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, CorpusError> {
+    let (language, scope) = (generator.language(), generator.scope());
+    let in_scope = |mutant: &Mutant| {
+        mutant.rules.is_empty() || mutant.rules.iter().any(|&rule| scope.keeps(rule))
+    };
+    let mutants: Vec<Mutant> =
+        rulebench_generators::mutants(language).into_iter().filter(in_scope).collect();
+    let mut offers = Offers::new(generator, &mutants);
+    let Given { added, fixed } = candidates::gather(&mut offers, options)?;
+    let subjects = Subject::all(&offers);
+    let given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
+        .map(|offer| (offer, purpose_of(&offers, &subjects, offer)))
+        .collect();
+    let own = own_cases(&mut offers, &subjects, &given, options);
+    let mut plan = Plan::new(&offers, &given, &own, subjects.len(), options.most_cases);
+    plan.cases.sort_by_key(|&(offer, purpose)| (purpose, offers.all[offer].tokens, offer));
+
+    let name = |rule: RuleId| language.rules()[rule].name.clone();
+    let (mut cases, mut syntax) = (Vec::new(), BTreeSet::new());
+    let mut teachers: Vec<(usize, &Case)> = added.into_iter().zip(&options.added).collect();
+    for (&(offer, purpose), number) in plan.cases.iter().zip(1..) {
+        let added = teachers.iter().position(|it| it.0 == offer).map(|it| teachers.remove(it).1);
+        let id = added.map_or_else(
+            || format!("{}-{number:03}", language.name()),
+            |added| format!("own-{}", added.id),
+        );
+        let rules = match (added.map(|case| &case.rules[..]), purpose) {
+            // The teacher has said what it is for.
+            (Some([rule]), _) => vec![rule.clone()],
+            (_, Purpose::Rule(rule)) => vec![name(rule)],
+            (_, Purpose::Program | Purpose::Syntax) => Vec::new(),
+        };
+        syntax.extend((purpose == Purpose::Syntax && rules.is_empty()).then(|| id.clone()));
+        cases.push(Case { rules, ..offers.all[offer].sample.to_case(language, id) });
+    }
+
+    let killable: BTreeSet<&usize> =
+        (0..offers.all.len()).flat_map(|offer| offers.known_kills(offer)).collect();
+    let mut chosen = Chosen {
+        cases,
+        syntax,
+        survivors: Vec::new(),
+        missed_rules: Vec::new(),
+        shared_rules: Vec::new(),
+        killed: 0,
+        crowded_out: 0,
+    };
+    for (goal, &is_met) in plan.is_met.iter().enumerate() {
+        match offers.goal(goal) {
+            Goal::Kill(_) if is_met => chosen.killed += 1,
+            Goal::Kill(mutant) => {
+                chosen.survivors.push(mutants[mutant].name.clone());
+                chosen.crowded_out += usize::from(killable.contains(&goal));
+            }
+            Goal::Use(rule) if scope.tests(language, rule) => {
+                if !is_met {
+                    chosen.missed_rules.push(name(rule));
+                } else if !chosen.cases.iter().any(|case| case.rules == [name(rule)]) {
+                    chosen.shared_rules.push(name(rule));
+                }
+            }
+            _ => {}
+        }
+    }
+    Ok(chosen)
+}
+
+/// The rules' own cases, the best first. Tidying changes their merit, and makes some of them alike,
+/// so they are ranked again after it.
+fn own_cases(
+    offers: &mut Offers<'_>,
+    subjects: &[Subject],
+    given: &[(usize, Purpose)],
+    options: &BuildOptions,
+) -> Vec<(usize, Purpose)> {
+    let rank = |offers: &Offers<'_>, among: &[usize], most: usize| {
+        let given = given.iter().map(|&(offer, _)| offer).collect();
+        ranked(offers, subjects, &pairings(offers, subjects, among), given, most)
+    };
+    offers.add(bred(subjects, offers, options));
+    let most = options.most_cases * 80 / 100;
+    let rough =
+        rank(offers, &offers.plain().collect::<Vec<_>>(), (most * 150 / 100).max(subjects.len()));
+    let tidy: Vec<_> = (rough.par_iter())
+        .map(|case| tidied(offers, &subjects[case.subject], case, options.seed))
+        .collect();
+    offers.add(tidy.clone());
+    let mut among: BTreeSet<usize> =
+        tidy.iter().filter_map(|it| offers.place_of(&it.text)).collect();
+    // Two rules' only cases may have become one.
+    among.extend(rough.iter().take(subjects.len()).map(|case| case.offer));
+    let own = rank(offers, &among.into_iter().collect::<Vec<_>>(), most);
+    own.iter().map(|case| (case.offer, Purpose::Rule(subjects[case.subject].rule))).collect()
+}

@@ -1,0 +1,130 @@
+//! Gathers the programs that a corpus is chosen from.
+
+use std::ops::Range;
+
+use rulebench_generators::{Effort, Generator, Kill, Mutant, Random, Sample, hunt};
+use rulebench_semantics::{Limits, Runner, Status};
+
+use super::offers::{Offer, Offers, is_plain, tokens};
+use super::options::BuildOptions;
+use crate::error::CorpusError;
+
+/// Longer programs are not easy to read.
+const LONGEST_FILLER: usize = 45;
+/// A few long runs are kept all the same: real faults lie in nestings that no mutant models.
+const LONGEST_DEEP: usize = 130;
+
+/// The user's own cases, if each is a fair test.
+fn added(generator: &Generator<'_>, options: &BuildOptions) -> Result<Vec<Sample>, CorpusError> {
+    if options.added.len() > options.most_cases {
+        return Err(CorpusError::Invalid(format!(
+            "{} cases are added, but the corpus may have only {}",
+            options.added.len(),
+            options.most_cases
+        )));
+    }
+    let mut sampler = generator.sampler();
+    let judged = options.added.iter().map(|case| {
+        let sample = sampler.judge(case.program.clone(), Limits::with_steps(10_000_000));
+        let outcome = &sample.run.outcome;
+        let objection = if !sample.run.is_defined() {
+            sample.run.reason.clone().unwrap_or_else(|| "it passes a limit".to_owned())
+        } else if !outcome.looks_like(&case.outcome) {
+            format!(
+                "it expects something other than what the rules give, which is {} with {:?}",
+                outcome.status,
+                outcome.plain_text()
+            )
+        } else if let Some(point) = outcome.open.first() {
+            format!("it depends on the open point `{point}`; `--settle {point}` would allow it")
+        } else if !generator.scope().holds(&sample.run) {
+            "it uses a part of the language that is not selected".to_owned()
+        } else {
+            return Ok(sample);
+        };
+        Err(CorpusError::Invalid(format!("the case `{}` cannot be added: {objection}", case.id)))
+    });
+    judged.collect()
+}
+
+/// The candidates that every corpus takes, by their places.
+pub(crate) struct Given {
+    /// The teacher's own cases, in their order.
+    pub added: Vec<usize>,
+    /// The texts that are always tried, such as the blank ones.
+    pub fixed: Range<usize>,
+}
+
+/// Offers the given texts, a program against each mutant, and the generated programs that are readable.
+pub(crate) fn gather(
+    offers: &mut Offers<'_>,
+    options: &BuildOptions,
+) -> Result<Given, CorpusError> {
+    let generator = offers.generator;
+    let (language, mut sampler) = (generator.language(), generator.sampler());
+    offers.add(added(generator, options)?);
+    let added = options.added.iter().filter_map(|case| offers.place_of(&case.program)).collect();
+    let fixed = rulebench_generators::fixed_programs(generator);
+    let fixed = fixed.iter().chain(language.open_points().iter().flat_map(|it| &it.examples));
+    let fixed =
+        offers.add(fixed.map(|text| sampler.judge(text.clone(), Limits::small(10_000))).collect());
+
+    let mut pool = rulebench_generators::generate(
+        generator,
+        options.seed,
+        BuildOptions::POOL * options.effort,
+    );
+    let killers = offers.add(killers(generator, offers.mutants, &pool, options));
+    offers.add(probed(generator, &offers.all[killers], options.seed));
+    // The search for killers has seen the pool, so that is not tried on every mutant again.
+    offers.try_all();
+    pool.truncate(BuildOptions::POOL);
+    pool.retain(|sample| {
+        let longest =
+            if sample.run.outcome.status == Status::Ok { LONGEST_DEEP } else { LONGEST_FILLER };
+        is_plain(language, sample) && tokens(language, sample) <= longest
+    });
+    offers.add(pool);
+    Ok(Given { added, fixed })
+}
+
+/// Each program inside each of the language's probes, if it has any.
+fn probed(generator: &Generator<'_>, offers: &[Offer], seed: u64) -> Vec<Sample> {
+    let (mut sampler, mut random) = (generator.sampler(), Random::new(seed, "probes"));
+    let programs = offers.iter().filter_map(|offer| offer.sample.run.program.as_ref());
+    programs
+        .flat_map(|program| {
+            (0..generator.language().hints().probes.len()).map(move |probe| (program, probe))
+        })
+        .filter_map(|(program, probe)| {
+            sampler.admit_tree(&rulebench_generators::probed(
+                generator,
+                program,
+                probe,
+                &mut random,
+            )?)
+        })
+        .collect()
+}
+
+/// A short program against each mutant, and where that makes it fail, another on which it does not.
+fn killers(
+    generator: &Generator<'_>,
+    mutants: &[Mutant],
+    pool: &[Sample],
+    options: &BuildOptions,
+) -> Vec<Sample> {
+    let bred = BuildOptions::BRED * options.effort;
+    let effort = Effort::new(pool.len(), bred);
+    let found = hunt(generator, &mutants.iter().collect::<Vec<_>>(), pool, options.seed, effort);
+    let mut runner = Runner::new(generator.language());
+    let mut may_be_quiet = |mutant: &Mutant, killer: &Sample| {
+        mutant.confuses_values() && Kill::of(&mut runner, mutant, killer) < Some(Kill::Quiet)
+    };
+    let loud: Vec<&Mutant> = (mutants.iter().zip(&found))
+        .filter(|(mutant, killer)| killer.as_ref().is_some_and(|it| may_be_quiet(mutant, it)))
+        .map(|(mutant, _)| mutant)
+        .collect();
+    let effort = Effort { scanned: pool.len() / 4, bred: bred / 4, kill: Kill::Quiet, ..effort };
+    found.into_iter().chain(hunt(generator, &loud, pool, options.seed, effort)).flatten().collect()
+}

@@ -1,0 +1,20 @@
+//! Chooses a corpus's cases, so that a plain sum of points is a fair score.
+//!
+//! Most are a rule's own: short, showing that rule's effect, and failing for as few other faults as
+//! they can. The rest are `syntax` and longer `programs`, and kill whatever mutants are left.
+//! Mutants serve here as a model of faults; nothing about them reaches a score. A seed gives the
+//! same corpus on any number of threads.
+
+pub(crate) mod build;
+mod candidates;
+mod contexts;
+mod hiding;
+mod observed;
+mod offers;
+pub(crate) mod options;
+
+mod plan;
+mod ranking;
+mod selection;
+mod subject;
+mod tidy;

@@ -1,0 +1,142 @@
+//! Divides a corpus's room among the rules' own cases, `syntax` and longer `programs`.
+//!
+//! Own cases get all the room that can be spared. What cannot be is a case against each mutant that
+//! they miss, the fixed texts, and a few long programs.
+
+use rulebench_semantics::{RuleId, Runner};
+
+use super::offers::{Goal, Offers};
+use super::selection::Queue;
+use super::subject::Subject;
+
+/// What a case is there for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Purpose {
+    Rule(RuleId),
+    Program,
+    Syntax,
+}
+
+/// The candidates that are taken, and the goals that they meet.
+pub(crate) struct Plan<'a> {
+    offers: &'a Offers<'a>,
+    runner: Runner<'a>,
+    pub cases: Vec<(usize, Purpose)>,
+    pub is_met: Vec<bool>,
+}
+
+/// What a text that was given, and not chosen, is likeliest to test.
+pub(crate) fn purpose_of(offers: &Offers<'_>, subjects: &[Subject], offer: usize) -> Purpose {
+    let given = &offers.all[offer];
+    let is_narrow_misreading = |&goal: &usize| {
+        matches!(offers.goal(goal), Goal::Kill(it) if offers.mutants[it].is_syntactic)
+            && offers.commonness(goal) < 0.004
+    };
+    let Some(rule) = offers.rarest_rule(&given.sample) else { return Purpose::Syntax };
+    let is_simple = |it: &Subject| it.rule == rule && it.admits(&given.sample, given.tokens);
+    if !subjects.iter().any(is_simple) {
+        Purpose::Program
+    } else if offers.known_kills(offer).iter().any(is_narrow_misreading) {
+        Purpose::Syntax
+    } else {
+        Purpose::Rule(rule)
+    }
+}
+
+impl<'a> Plan<'a> {
+    /// At most `size` cases: the `given` ones, and as many from the front of `own` as can be spared.
+    /// The first `firsts` of those are each some rule's only case.
+    pub(crate) fn new(
+        offers: &'a Offers<'a>,
+        given: &[(usize, Purpose)],
+        own: &[(usize, Purpose)],
+        firsts: usize,
+        size: usize,
+    ) -> Self {
+        let required = |count: usize, overhead: f64| {
+            let runner = Runner::new(offers.generator.language());
+            let is_met = vec![false; offers.goal_count()];
+            let mut plan = Plan { offers, runner, cases: Vec::new(), is_met };
+            for &(offer, purpose) in given.iter().chain(&own[..count]).take(size) {
+                plan.take(offer, purpose);
+            }
+            plan.add_programs(size.min(plan.cases.len() + size * 6 / 100));
+            plan.kill_the_rest(overhead, size + 1);
+            plan
+        };
+        let fewest = firsts.min(size / 2).min(own.len());
+        let mut counts = (fewest..=own.len()).rev().step_by(size.div_ceil(60));
+        let roomy = counts
+            .find_map(|count| Some(required(count, 60.0)).filter(|plan| plan.cases.len() <= size));
+        let mut plan = roomy.unwrap_or_else(|| {
+            let mut crowded = required(fewest, 200.0);
+            crowded.drop_all_after(size);
+            crowded
+        });
+        plan.add_programs(size);
+        plan
+    }
+
+    fn take(&mut self, offer: usize, purpose: Purpose) {
+        let kills = self.offers.kills(&mut self.runner, offer);
+        for &goal in kills.iter().chain(&self.offers.all[offer].circumstances) {
+            self.is_met[goal] = true;
+        }
+        self.cases.push((offer, purpose));
+    }
+
+    fn drop_all_after(&mut self, size: usize) {
+        self.is_met.fill(false);
+        for (offer, purpose) in std::mem::take(&mut self.cases).into_iter().take(size) {
+            self.take(offer, purpose);
+        }
+    }
+
+    /// `overhead` is what a case costs beside its tokens: the higher, the fewer and longer the cases.
+    fn kill_the_rest(&mut self, overhead: f64, size: usize) {
+        let (offers, mutants) = (self.offers, self.offers.mutants);
+        let of_rules = |goal| match goal {
+            Goal::Kill(it) | Goal::QuietKill(it) => usize::from(!mutants[it].is_syntactic),
+            Goal::Use(_) => 3,
+            Goal::Context(_) => 0,
+        };
+        let of_text =
+            |goal| usize::from(matches!(goal, Goal::Kill(it) if mutants[it].is_syntactic));
+        self.fill(Purpose::Program, |it| offers.all[it].is_plain, of_rules, overhead, size);
+        self.fill(Purpose::Syntax, |_| true, |it| of_text(it) + of_rules(it), overhead, size);
+    }
+
+    /// Real faults lie in nestings that no mutant models.
+    fn add_programs(&mut self, size: usize) {
+        let offers = self.offers;
+        let weight = |goal| if let Goal::Context(context) = goal { context.weight() } else { 0 };
+        self.fill(Purpose::Program, |it| offers.all[it].is_plain, weight, 100.0, size);
+    }
+
+    /// Takes cases, the most weight of new goals for the tokens first, until `size` are taken or no
+    /// goal is left.
+    fn fill(
+        &mut self,
+        purpose: Purpose,
+        is_fit: impl Fn(usize) -> bool,
+        weight: impl Fn(Goal) -> usize,
+        overhead: f64,
+        size: usize,
+    ) {
+        let offers = self.offers;
+        let weights: Vec<usize> =
+            (0..offers.goal_count()).map(|it| weight(offers.goal(it))).collect();
+        let worth = |is_met: &[bool], offer: usize| {
+            let goals = offers.known_kills(offer).iter().chain(&offers.all[offer].circumstances);
+            let new: usize = goals.filter(|&&goal| !is_met[goal]).map(|&goal| weights[goal]).sum();
+            new as f64 / (overhead + offers.all[offer].tokens as f64)
+        };
+        let fit = (0..offers.all.len()).filter(|&offer| is_fit(offer));
+        let mut queue = Queue::new(fit.map(|offer| (offer, worth(&self.is_met, offer))));
+        while self.cases.len() < size
+            && let Some(offer) = queue.best(|offer| worth(&self.is_met, offer))
+        {
+            self.take(offer, purpose);
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! Makes a rule's own case as readable as it can be while it still does what it was chosen for.
+
+use std::collections::BTreeSet;
+use std::ops::ControlFlow;
+
+use rulebench_generators::{Random, Sample, shrink};
+use rulebench_semantics::{Runner, Tree};
+
+use super::contexts::contexts;
+use super::offers::{Goal, Offers};
+use super::ranking::OwnCase;
+use super::subject::Subject;
+
+/// Shrinks the case, and then gives it small numbers that differ.
+///
+/// Shrinking leaves every number 1, which hides a fault that takes one operand for another. The new
+/// numbers depend on the seed, so that another seed's corpus does not give this one's cases away.
+pub(crate) fn tidied(offers: &Offers<'_>, subject: &Subject, case: &OwnCase, seed: u64) -> Sample {
+    let (generator, original) = (offers.generator, &offers.all[case.offer].sample);
+    let (mut sampler, mut runner) = (generator.sampler(), Runner::new(generator.language()));
+    let (mut mutants, mut kills, mut wanted) = (Vec::new(), Vec::new(), BTreeSet::new());
+    for &goal in &case.goals {
+        match offers.goal(goal) {
+            Goal::Kill(mutant) => {
+                mutants.push(mutant);
+                kills.push(goal);
+            }
+            Goal::QuietKill(_) => kills.push(goal),
+            Goal::Context(context) => _ = wanted.insert(context),
+            Goal::Use(_) => {}
+        }
+    }
+    let mut keeps = |sample: &Sample| {
+        let run = &sample.run;
+        let mut kills_all = || {
+            let now = offers.kills_among(&mut runner, &mutants, sample);
+            kills.iter().all(|kill| now.contains(kill))
+        };
+        sample.is_closed()
+            && run.outcome.status == original.run.outcome.status
+            && run.outcome.output.is_empty() == original.run.outcome.output.is_empty()
+            && run.rules.contains(subject.rule)
+            && run.rules.len() <= original.run.rules.len()
+            && kills_all()
+            && (wanted.is_empty()
+                || contexts(&mut runner, generator.constructs(), sample).is_superset(&wanted))
+    };
+    let mut best =
+        shrink(generator, &mut sampler, original.clone(), |it| ControlFlow::Continue(keeps(it)));
+
+    let random = &mut Random::new(seed, ("numbers", &best.text));
+    let mut unused: Vec<i64> = (2..=12).collect();
+    let is_number = |tree: &&Tree| matches!(tree, Tree::Int(_) | Tree::Big(_));
+    let numbers = best.run.program.iter().flat_map(Tree::descendants).filter(is_number).count();
+    for place in 0..numbers {
+        let tries = (0..3).map(|_| random.below(unused.len()));
+        let renumbered = tries.into_iter().find_map(|drawn| {
+            let (number, mut seen) = (*unused.get(drawn)?, 0..);
+            let program = best.run.program.as_ref()?.rewrite(&mut |tree| {
+                if is_number(&&tree) && seen.next() == Some(place) {
+                    Tree::Int(number)
+                } else {
+                    tree
+                }
+            });
+            Some((drawn, sampler.admit_tree(&program).filter(&mut keeps)?))
+        });
+        if let Some((drawn, sample)) = renumbered {
+            unused.swap_remove(drawn);
+            best = sample;
+        }
+    }
+    best
+}
