@@ -176,7 +176,7 @@ fn the_rule_that_loses_most_is_the_faulty_one() {
         "{all} mutants; {named} lose most on their rule; {high} keep 90; median {}",
         scores[all / 2]
     );
-    assert!(all > 300 && named * 100 >= all * 90 && high * 2 >= all);
+    assert!(all > 300 && named * 100 >= all * 90 && high * 100 >= all * 70);
 }
 
 #[test]

@@ -1,24 +1,28 @@
 //! Builds a corpus: has its cases chosen, and then names, weighs and hides them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 
 use rayon::prelude::*;
 use rulebench_generators::{Generator, Mutant};
 use rulebench_semantics::{Case, Language, RuleId};
 
+use super::breeding;
 use super::candidates::{self, Given};
 use super::hiding;
 use super::offers::{Goal, Offers};
 use super::options::BuildOptions;
 use super::plan::{Plan, Purpose, purpose_of};
-use super::ranking::{pairings, ranked};
-use super::subject::{Subject, bred};
+use super::ranking::{OwnCase, ranked};
+use super::subject::Subject;
 use super::tidy::tidied;
 use crate::error::CorpusError;
 use crate::format::corpus::Corpus;
 use crate::format::manifest::{FORMAT, Manifest};
 use crate::points::topics::topics_of;
 use crate::points::weights::default_weights;
+
+/// The most of a corpus that is ranked as the rules' own.
+const OWN_PERCENT: usize = 82;
 
 /// A corpus, and how strong it is.
 pub struct Built {
@@ -85,7 +89,7 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
         .map(|offer| (offer, purpose_of(&offers, &subjects, offer)))
         .collect();
     let own = own_cases(&mut offers, &subjects, &given, options);
-    let mut plan = Plan::new(&offers, &given, &own, subjects.len(), options.most_cases);
+    let mut plan = Plan::new(&offers, &subjects, &given, &own, options.most_cases);
     plan.cases.sort_by_key(|&(offer, purpose)| (purpose, offers.all[offer].tokens, offer));
 
     let name = |rule: RuleId| language.rules()[rule].name.clone();
@@ -138,30 +142,35 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     Ok(chosen)
 }
 
-/// The rules' own cases, the best first. Tidying changes their merit, and makes some of them alike,
-/// so they are ranked again after it.
+/// The rules' own cases, the best first.
 fn own_cases(
     offers: &mut Offers<'_>,
     subjects: &[Subject],
     given: &[(usize, Purpose)],
     options: &BuildOptions,
 ) -> Vec<(usize, Purpose)> {
-    let rank = |offers: &Offers<'_>, among: &[usize], most: usize| {
-        let given = given.iter().map(|&(offer, _)| offer).collect();
-        ranked(offers, subjects, &pairings(offers, subjects, among), given, most)
-    };
-    offers.add(bred(subjects, offers, options));
-    let most = options.most_cases * 80 / 100;
-    let rough =
-        rank(offers, &offers.plain().collect::<Vec<_>>(), (most * 150 / 100).max(subjects.len()));
+    let bred: Vec<_> = (subjects.par_iter().with_max_len(1))
+        .map(|subject| breeding::candidates(subject, offers, options))
+        .collect();
+    offers.add(bred.iter().flatten().map(|(sample, _)| sample.clone()).collect());
+    let mut candidates = Vec::new();
+    for (subject, own) in bred.into_iter().enumerate() {
+        candidates.extend(own.into_iter().filter_map(|(sample, showing)| {
+            Some(OwnCase { subject, offer: offers.place_of(&sample.text)?, showing })
+        }));
+    }
+    let mut taken: HashSet<usize> = given.iter().map(|&(offer, _)| offer).collect();
+    let most = options.most_cases * OWN_PERCENT / 100;
+    let rough = ranked(offers, subjects, &candidates, taken.clone(), most);
     let tidy: Vec<_> = (rough.par_iter())
         .map(|case| tidied(offers, &subjects[case.subject], case, options.seed))
         .collect();
     offers.add(tidy.clone());
-    let mut among: BTreeSet<usize> =
-        tidy.iter().filter_map(|it| offers.place_of(&it.text)).collect();
-    // Two rules' only cases may have become one.
-    among.extend(rough.iter().take(subjects.len()).map(|case| case.offer));
-    let own = rank(offers, &among.into_iter().collect::<Vec<_>>(), most);
-    own.iter().map(|case| (case.offer, Purpose::Rule(subjects[case.subject].rule))).collect()
+    taken.extend(rough.iter().map(|case| case.offer));
+    let own = rough.iter().zip(tidy).map(|(case, tidy)| {
+        // Tidying may make two cases alike.
+        let offer = offers.place_of(&tidy.text).filter(|&offer| taken.insert(offer));
+        (offer.unwrap_or(case.offer), Purpose::Rule(subjects[case.subject].rule))
+    });
+    own.collect()
 }

@@ -14,6 +14,9 @@ const LONGEST_FILLER: usize = 45;
 /// A few long runs are kept all the same: real faults lie in nestings that no mutant models.
 const LONGEST_DEEP: usize = 130;
 
+/// How many programs are offered with their blanks taken out.
+const SQUEEZED: usize = 150;
+
 /// The user's own cases, if each is a fair test.
 fn added(generator: &Generator<'_>, options: &BuildOptions) -> Result<Vec<Sample>, CorpusError> {
     if options.added.len() > options.most_cases {
@@ -76,6 +79,7 @@ pub(crate) fn gather(
     );
     let killers = offers.add(killers(generator, offers.mutants, &pool, options));
     offers.add(probed(generator, &offers.all[killers], options.seed));
+    offers.add(squeezed(generator, &pool));
     // The search for killers has seen the pool, so that is not tried on every mutant again.
     offers.try_all();
     pool.truncate(BuildOptions::POOL);
@@ -86,6 +90,30 @@ pub(crate) fn gather(
     });
     offers.add(pool);
     Ok(Given { added, fixed })
+}
+
+/// Programs with no blank that they can do without. Each stands for many texts such as `1+`. Those
+/// that use fewest rules are taken, so that they fail for little but their text.
+fn squeezed(generator: &Generator<'_>, pool: &[Sample]) -> Vec<Sample> {
+    let (language, mut sampler) = (generator.language(), generator.sampler());
+    let is_fit = |it: &&Sample| {
+        it.is_closed()
+            && is_plain(language, it)
+            && (10..=LONGEST_FILLER).contains(&tokens(language, it))
+    };
+    let mut fit: Vec<&Sample> = pool.iter().take(BuildOptions::POOL).filter(is_fit).collect();
+    fit.sort_by_key(|sample| sample.run.rules.len());
+    let squeeze = |sample: &&Sample| {
+        let mut best = (*sample).clone();
+        for pair in language.grammar().split(&sample.text).windows(2).rev() {
+            let mut text = best.text.clone();
+            text.replace_range(pair[0].end..pair[1].start, "");
+            let is_alike = |it: &Sample| it.is_closed() && it.run.program == sample.run.program;
+            best = sampler.admit(text).filter(is_alike).unwrap_or(best);
+        }
+        best
+    };
+    fit.iter().take(SQUEEZED).map(squeeze).collect()
 }
 
 /// Each program inside each of the language's probes, if it has any.

@@ -16,34 +16,64 @@ pub(crate) enum Context {
     Inside { rule: RuleId, outer: Head },
     /// The rule is used on a value of this kind, which is so far from the top of the stack.
     Operand { rule: RuleId, place: usize, kind: u16 },
+    /// The rule is used on two values of these kinds.
+    Operands { rule: RuleId, kinds: [u16; 2] },
     /// The program is written in this way, and its outcome depends on that.
     Written(Pattern),
-    /// A finer circumstance, such as the rule before or the kind of value. These fill what room is left.
-    Fine(u32),
+    /// A finer circumstance of the rule, such as the rule before it.
+    Fine(RuleId, u32),
 }
 
-/// `constructs` has each rule's construct.
-pub(crate) fn contexts(
-    runner: &mut Runner<'_>,
-    constructs: &[Option<Head>],
-    sample: &Sample,
-) -> BTreeSet<Context> {
-    let Some(program) = &sample.run.program else { return BTreeSet::new() };
-    let mut features = Features::default();
-    features.explore(runner, program, Limits::near(sample.run.steps));
-    let mut found: BTreeSet<Context> =
-        features.seen.iter().map(|&feature| Context::Fine(feature)).collect();
-    found.extend(patterns(runner, program, &sample.run).into_iter().map(Context::Written));
+/// The contexts of one program.
+#[derive(Default)]
+pub(crate) struct Contexts {
+    pub all: BTreeSet<Context>,
+    /// The rule of each of its first steps.
+    steps: Vec<RuleId>,
+}
+
+impl Contexts {
+    /// `constructs` has each rule's construct.
+    pub(crate) fn of(
+        runner: &mut Runner<'_>,
+        constructs: &[Option<Head>],
+        sample: &Sample,
+    ) -> Self {
+        let Some(program) = &sample.run.program else { return Contexts::default() };
+        let mut features = Features::default();
+        features.explore(runner, program, Limits::near(sample.run.steps));
+        let mut all = of_steps(&features, runner.language().components().len());
+        for rule in sample.run.rules.iter() {
+            all.extend(features.of_rules(|it| it == rule).map(|it| Context::Fine(rule, it)));
+        }
+        all.extend(
+            patterns(runner, constructs, program, &sample.run).into_iter().map(Context::Written),
+        );
+        all.extend(nestings(program, constructs, sample));
+        Contexts { all, steps: features.depths.iter().map(|&(rule, _)| rule).collect() }
+    }
+
+    pub(crate) fn uses(&self, rule: RuleId) -> usize {
+        self.steps.iter().filter(|&&it| it == rule).count()
+    }
+}
+
+fn of_steps(features: &Features, components: usize) -> BTreeSet<Context> {
+    let mut found = BTreeSet::new();
     for (&(rule, depths), operands) in features.depths.iter().zip(&features.operands) {
         found.extend((0..2).map(|place| Context::Operand { rule, place, kind: operands[place] }));
-        found.insert(Context::Fine(Features::of((rule, operands))));
-        let components = 0..runner.language().components().len().min(8);
-        found.extend(components.map(|component| Context::Depth {
+        found.insert(Context::Operands { rule, kinds: *operands });
+        found.extend((0..components.min(8)).map(|component| Context::Depth {
             rule,
             component,
             elements: depths >> (2 * component) & 3,
         }));
     }
+    found
+}
+
+fn nestings(program: &Tree, constructs: &[Option<Head>], sample: &Sample) -> Vec<Context> {
+    let mut found = Vec::new();
     for outer in program.descendants().filter(|tree| matches!(tree, Tree::Node(..))) {
         let inside = outer.children().iter().flat_map(|field| {
             if let Tree::List(elements) = field { elements } else { std::slice::from_ref(field) }
@@ -58,24 +88,26 @@ pub(crate) fn contexts(
 }
 
 impl Context {
-    /// Whether a fault that shows only here is likely to be a fault of this rule.
-    pub fn concerns(self, concerned: RuleId, construct: Option<Head>) -> bool {
+    /// The rule that is used in it.
+    pub fn rule(self) -> Option<RuleId> {
         match self {
             Context::Depth { rule, .. }
             | Context::Inside { rule, .. }
-            | Context::Operand { rule, .. } => rule == concerned,
-            Context::Written(pattern) => construct.is_some() && pattern.construct == construct,
-            Context::Fine(_) => false,
+            | Context::Operand { rule, .. }
+            | Context::Operands { rule, .. }
+            | Context::Fine(rule, _) => Some(rule),
+            Context::Written(_) => None,
         }
     }
 
     /// How much it counts when there is no room for all.
     pub fn weight(self) -> usize {
         match self {
-            Context::Written(Pattern { is_broad: true, .. }) => 8,
-            Context::Depth { .. } | Context::Inside { .. } => 4,
-            Context::Operand { .. } | Context::Written(_) => 3,
-            Context::Fine(_) => 1,
+            Context::Written(Pattern { is_broad: true, .. }) => 16,
+            Context::Operand { .. } => 8,
+            Context::Inside { .. } => 6,
+            Context::Depth { .. } | Context::Operands { .. } | Context::Written(_) => 4,
+            Context::Fine(..) => 1,
         }
     }
 }

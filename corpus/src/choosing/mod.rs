@@ -4,7 +4,10 @@
 //! they can. The rest are `syntax` and longer `programs`, and kill whatever mutants are left.
 //! Mutants serve here as a model of faults; nothing about them reaches a score. A seed gives the
 //! same corpus on any number of threads.
+//!
+//! The constants here were set with `tests/faults/scores.py`, which grades separately written faults.
 
+mod breeding;
 pub(crate) mod build;
 mod candidates;
 mod contexts;
@@ -12,7 +15,6 @@ mod hiding;
 mod observed;
 mod offers;
 pub(crate) mod options;
-
 mod plan;
 mod ranking;
 mod selection;

@@ -6,9 +6,14 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use rulebench_generators::{Generator, Kill, Mutant, Sample};
-use rulebench_semantics::{Language, RuleId, Runner};
+use rulebench_semantics::{Language, RuleId, Runner, Status};
 
-use super::contexts::{Context, contexts};
+use super::contexts::{Context, Contexts};
+
+/// What a case costs for its place in the corpus. With more, cases are fewer, denser and longer.
+const TOKENS_A_CASE: f64 = 25.0;
+/// What it costs for each other rule that it uses.
+const TOKENS_A_RULE: f64 = 15.0;
 
 /// Something that a corpus should have a case for. Mutants are given by their places.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,12 +46,16 @@ pub(crate) struct Offers<'a> {
     context_goals: HashMap<Context, usize>,
     /// For each goal but the contexts, the share of the tried candidates that meet it.
     commonness: Vec<f64>,
+    /// For each rule, how many mutants change it alone.
+    mutants_of: Vec<usize>,
 }
 
 impl<'a> Offers<'a> {
     pub(crate) fn new(generator: &'a Generator<'a>, mutants: &'a [Mutant]) -> Self {
         let (all, places, contexts, context_goals, commonness) = Default::default();
-        Offers { generator, mutants, all, places, contexts, context_goals, commonness }
+        let count = |rule| mutants.iter().filter(|mutant| mutant.rules == [rule]).count();
+        let mutants_of = generator.language().rule_ids().map(count).collect();
+        Offers { generator, mutants, all, places, contexts, context_goals, commonness, mutants_of }
     }
 
     /// Adds those that are new and are fair tests, and gives their places.
@@ -62,7 +71,7 @@ impl<'a> Offers<'a> {
             is_kept
         });
         let examine = |runner: &mut Runner<'_>, sample: Sample| {
-            let contexts = contexts(runner, generator.constructs(), &sample);
+            let contexts = Contexts::of(runner, generator.constructs(), &sample).all;
             let (tokens, is_plain) = (tokens(language, &sample), is_plain(language, &sample));
             let circumstances = sample.run.rules.iter().map(|it| self.use_of(it)).collect();
             (Offer { sample, tokens, is_plain, circumstances, kills: OnceLock::new() }, contexts)
@@ -134,55 +143,48 @@ impl<'a> Offers<'a> {
         self.commonness[goal].min(1.0)
     }
 
-    /// A program is most likely about the rule that fewest others use.
-    pub(crate) fn rarest_rule(&self, sample: &Sample) -> Option<RuleId> {
-        let commonness = |rule: &RuleId| self.commonness(self.use_of(*rule));
-        sample.run.rules.iter().min_by(|a, b| commonness(a).total_cmp(&commonness(b)))
+    /// The rule that a program with these is likeliest to be about: one that few others use, and of
+    /// those that come together, such as a call and its return, the one with most ways to go wrong.
+    pub(crate) fn leading_rule(&self, rules: impl Iterator<Item = RuleId>) -> Option<RuleId> {
+        let plainness = |&rule: &RuleId| {
+            let ways = (1 + self.mutants_of[rule.index()]) as f64;
+            self.commonness(self.use_of(rule)) / ways.sqrt()
+        };
+        rules.min_by(|a, b| plainness(a).total_cmp(&plainness(b)))
+    }
+
+    /// What a program costs as a case of a rule, in tokens: its length, the other rules that it
+    /// uses, and an ending that does not show the rule's effect plainly.
+    pub(crate) fn bulk(&self, rule: RuleId, sample: &Sample, tokens: usize) -> f64 {
+        let others = sample.run.rules.iter().filter(|&other| other != rule);
+        let others: f64 = others.map(|it| 1.0 - self.commonness(self.use_of(it))).sum();
+        let outcome = &sample.run.outcome;
+        let is_obscure = !self.generator.language().rules()[rule].is_error
+            && (outcome.status != Status::Ok || outcome.plain_text().is_empty());
+        // A number of 19 digits is one token, but is harder to read than a small one.
+        let length = tokens as f64 + sample.text.len() as f64 / 8.0;
+        TOKENS_A_CASE + length + TOKENS_A_RULE * (others + f64::from(u8::from(is_obscure)))
     }
 
     /// The goals of killing mutants that the candidate meets.
     pub(crate) fn kills(&self, runner: &mut Runner<'_>, offer: usize) -> &[usize] {
         let Offer { sample, kills, .. } = &self.all[offer];
         kills.get_or_init(|| {
-            self.kills_among(runner, &(0..self.mutants.len()).collect::<Vec<_>>(), sample)
+            let mut goals = Vec::new();
+            for (place, mutant) in self.mutants.iter().enumerate() {
+                let kill = Kill::of(runner, mutant, sample);
+                goals.extend(kill.map(|_| place));
+                if kill == Some(Kill::Quiet) && mutant.confuses_values() {
+                    goals.push(self.mutants.len() + place);
+                }
+            }
+            goals
         })
     }
 
     /// As [`Offers::kills`], or none if the candidate has not been tried on the mutants.
     pub(crate) fn known_kills(&self, offer: usize) -> &[usize] {
         self.all[offer].kills.get().map_or(&[], Vec::as_slice)
-    }
-
-    /// As [`Offers::kills_among`], of a candidate, which is not run again if it has been tried.
-    pub(crate) fn own_kills(
-        &self,
-        runner: &mut Runner<'_>,
-        offer: usize,
-        among: &[usize],
-    ) -> Vec<usize> {
-        let is_among = |goal: &usize| among.binary_search(&(goal % self.mutants.len())).is_ok();
-        match self.all[offer].kills.get() {
-            Some(kills) => kills.iter().copied().filter(is_among).collect(),
-            None => self.kills_among(runner, among, &self.all[offer].sample),
-        }
-    }
-
-    /// The goals that a sample meets by killing the mutants at these places, which are in order.
-    pub(crate) fn kills_among(
-        &self,
-        runner: &mut Runner<'_>,
-        among: &[usize],
-        sample: &Sample,
-    ) -> Vec<usize> {
-        let mut goals = Vec::new();
-        for &place in among {
-            let kill = Kill::of(runner, &self.mutants[place], sample);
-            goals.extend(kill.map(|_| place));
-            if kill == Some(Kill::Quiet) && self.mutants[place].confuses_values() {
-                goals.push(self.mutants.len() + place);
-            }
-        }
-        goals
     }
 }
 

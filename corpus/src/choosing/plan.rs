@@ -5,9 +5,16 @@
 
 use rulebench_semantics::{RuleId, Runner};
 
-use super::offers::{Goal, Offers};
+use super::offers::{Goal, Offer, Offers};
 use super::selection::Queue;
 use super::subject::Subject;
+
+/// The least of a corpus that goes to long programs.
+const LONG_PERCENT: usize = 11;
+/// What a program costs beside its tokens. Room is short, so few and long ones are best.
+const TOKENS_A_CASE: f64 = 100.0;
+/// A misreading that fewer short programs show is one that a given text was written for.
+const NARROW: f64 = 0.004;
 
 /// What a case is there for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -20,6 +27,7 @@ pub(crate) enum Purpose {
 /// The candidates that are taken, and the goals that they meet.
 pub(crate) struct Plan<'a> {
     offers: &'a Offers<'a>,
+    subjects: &'a [Subject],
     runner: Runner<'a>,
     pub cases: Vec<(usize, Purpose)>,
     pub is_met: Vec<bool>,
@@ -30,9 +38,11 @@ pub(crate) fn purpose_of(offers: &Offers<'_>, subjects: &[Subject], offer: usize
     let given = &offers.all[offer];
     let is_narrow_misreading = |&goal: &usize| {
         matches!(offers.goal(goal), Goal::Kill(it) if offers.mutants[it].is_syntactic)
-            && offers.commonness(goal) < 0.004
+            && offers.commonness(goal) < NARROW
     };
-    let Some(rule) = offers.rarest_rule(&given.sample) else { return Purpose::Syntax };
+    let Some(rule) = offers.leading_rule(given.sample.run.rules.iter()) else {
+        return Purpose::Syntax;
+    };
     let is_simple = |it: &Subject| it.rule == rule && it.admits(&given.sample, given.tokens);
     if !subjects.iter().any(is_simple) {
         Purpose::Program
@@ -45,31 +55,31 @@ pub(crate) fn purpose_of(offers: &Offers<'_>, subjects: &[Subject], offer: usize
 
 impl<'a> Plan<'a> {
     /// At most `size` cases: the `given` ones, and as many from the front of `own` as can be spared.
-    /// The first `firsts` of those are each some rule's only case.
     pub(crate) fn new(
         offers: &'a Offers<'a>,
+        subjects: &'a [Subject],
         given: &[(usize, Purpose)],
         own: &[(usize, Purpose)],
-        firsts: usize,
         size: usize,
     ) -> Self {
         let required = |count: usize, overhead: f64| {
             let runner = Runner::new(offers.generator.language());
             let is_met = vec![false; offers.goal_count()];
-            let mut plan = Plan { offers, runner, cases: Vec::new(), is_met };
+            let mut plan = Plan { offers, subjects, runner, cases: Vec::new(), is_met };
             for &(offer, purpose) in given.iter().chain(&own[..count]).take(size) {
                 plan.take(offer, purpose);
             }
-            plan.add_programs(size.min(plan.cases.len() + size * 6 / 100));
+            plan.add_programs(size.min(plan.cases.len() + size * LONG_PERCENT / 100));
             plan.kill_the_rest(overhead, size + 1);
             plan
         };
-        let fewest = firsts.min(size / 2).min(own.len());
+        let fewest = subjects.len().min(size / 2).min(own.len());
         let mut counts = (fewest..=own.len()).rev().step_by(size.div_ceil(60));
-        let roomy = counts
-            .find_map(|count| Some(required(count, 60.0)).filter(|plan| plan.cases.len() <= size));
+        let roomy = counts.find_map(|count| {
+            Some(required(count, TOKENS_A_CASE)).filter(|plan| plan.cases.len() <= size)
+        });
         let mut plan = roomy.unwrap_or_else(|| {
-            let mut crowded = required(fewest, 200.0);
+            let mut crowded = required(fewest, 2.0 * TOKENS_A_CASE);
             crowded.drop_all_after(size);
             crowded
         });
@@ -110,7 +120,7 @@ impl<'a> Plan<'a> {
     fn add_programs(&mut self, size: usize) {
         let offers = self.offers;
         let weight = |goal| if let Goal::Context(context) = goal { context.weight() } else { 0 };
-        self.fill(Purpose::Program, |it| offers.all[it].is_plain, weight, 100.0, size);
+        self.fill(Purpose::Program, |it| offers.all[it].is_plain, weight, TOKENS_A_CASE, size);
     }
 
     /// Takes cases, the most weight of new goals for the tokens first, until `size` are taken or no
@@ -136,7 +146,20 @@ impl<'a> Plan<'a> {
         while self.cases.len() < size
             && let Some(offer) = queue.best(|offer| worth(&self.is_met, offer))
         {
+            let purpose = if purpose == Purpose::Program { self.narrowed(offer) } else { purpose };
             self.take(offer, purpose);
         }
+    }
+
+    /// A short program that is taken against a rule's mutant is that rule's own.
+    fn narrowed(&self, offer: usize) -> Purpose {
+        let Offer { sample, tokens, .. } = &self.offers.all[offer];
+        let kills = self.offers.known_kills(offer);
+        let is_for = |subject: &&Subject| {
+            subject.admits(sample, *tokens)
+                && subject.mutants.iter().any(|it| !self.is_met[*it] && kills.contains(it))
+        };
+        let rules = self.subjects.iter().filter(is_for).map(|subject| subject.rule);
+        self.offers.leading_rule(rules).map_or(Purpose::Program, Purpose::Rule)
     }
 }

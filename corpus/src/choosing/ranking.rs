@@ -1,19 +1,27 @@
 //! Puts the candidates for the rules' own cases in order of merit.
 //!
 //! A rule's own case should fail when that rule is wrong, and pass when something else is. So it
-//! gains by the rule's own mutants that it kills, and by the contexts that it puts the rule in. It
-//! costs its length, the other rules that it uses, and the other mutants that it kills, which is how
-//! it *leans* on them. Leaning again where the rule's earlier cases lean costs more each time, so
-//! that no one fault elsewhere takes all of a rule's points.
+//! gains by the pairs of a mutant and a context that no better case of the rule shows. It costs its
+//! bulk, and the other mutants that it kills, which is how it *leans* on other rules. Leaning again
+//! where the rule's earlier cases lean costs more each time, so that no one fault elsewhere takes
+//! all of a rule's points.
 
 use std::collections::{HashMap, HashSet};
 
-use rayon::prelude::*;
-use rulebench_semantics::{Runner, Status};
+use rulebench_semantics::{RuleSet, Runner};
 
+use super::contexts::Context;
 use super::offers::{Goal, Offers};
 use super::selection::Queue;
-use super::subject::Subject;
+use super::subject::{Kills, Showing, Subject};
+
+/// What the first kill of a mutant gains, beside the weights of contexts.
+const FIRST_KILL: f64 = 40.0;
+/// For a rule that some other candidate does without.
+const TOKENS_AN_OPTIONAL_RULE: f64 = 20.0;
+/// A rule that this share of short programs use, such as the one that prints, is not held against any.
+const UNAVOIDABLE: f64 = 0.3;
+const TOKENS_A_LEANING: f64 = 0.3;
 
 /// A candidate as a case of one rule.
 #[derive(Clone)]
@@ -21,75 +29,65 @@ pub(crate) struct OwnCase {
     /// The rule's place among the subjects.
     pub subject: usize,
     pub offer: usize,
-    /// The rule's mutants that it kills, and the contexts that concern the rule. Once it is ranked,
-    /// only the contexts that no better case of the rule has.
-    pub goals: Vec<usize>,
+    /// Once it is ranked, this has only the contexts that no better case of the rule has.
+    pub showing: Showing,
 }
 
-/// The plain candidates among these that are simple enough for a subject, and show its effect.
-pub(crate) fn pairings(offers: &Offers<'_>, subjects: &[Subject], among: &[usize]) -> Vec<OwnCase> {
-    let language = offers.generator.language();
-    let of_subject = |runner: &mut Runner<'_>, (place, subject): (usize, &Subject)| {
-        let is_admitted = |&offer: &usize| {
-            let offer = &offers.all[offer];
-            offer.is_plain && subject.admits(&offer.sample, offer.tokens)
-        };
-        let paired = |offer| OwnCase {
-            subject: place,
-            offer,
-            goals: offers.own_kills(runner, offer, &subject.mutants),
-        };
-        let mut found: Vec<OwnCase> =
-            among.iter().copied().filter(is_admitted).map(paired).collect();
-        if found.iter().any(|case| !case.goals.is_empty()) {
-            found.retain(|case| !case.goals.is_empty());
-        }
-        let is_error = language.rules()[subject.rule].is_error;
-        let construct = offers.generator.constructs()[subject.rule].filter(|_| !is_error);
-        for case in &mut found {
-            let circumstances = offers.all[case.offer].circumstances.iter();
-            case.goals.extend(circumstances.filter(|&&goal| match offers.goal(goal) {
-                Goal::Context(context) => context.concerns(subject.rule, construct),
-                goal => goal == Goal::Use(subject.rule),
-            }));
-        }
-        found
-    };
-    let subjects = subjects.par_iter().enumerate();
-    subjects.map_init(|| Runner::new(language), of_subject).flatten().collect()
-}
-
-/// At most `most` of the pairings: each rule's best, and then the best of the rest. The candidates
-/// that are `spoken_for` are left out.
+/// At most `most` of the candidates, which are in order of their subjects: each rule's best, and
+/// then the best of the rest. Those that are `spoken_for` are left out.
 pub(crate) fn ranked(
     offers: &Offers<'_>,
     subjects: &[Subject],
-    pairings: &[OwnCase],
+    candidates: &[OwnCase],
     spoken_for: HashSet<usize>,
     most: usize,
 ) -> Vec<OwnCase> {
     let runner = Runner::new(offers.generator.language());
-    let counts = vec![HashMap::new(); subjects.len()];
+    let mut tallies: Vec<Tally> = subjects.iter().map(|_| Tally::default()).collect();
+    for case in candidates {
+        let most_kills = &mut tallies[case.subject].most_kills;
+        *most_kills = case.showing.kills.count_ones().max(*most_kills);
+        let used = &offers.all[case.offer].sample.run.rules;
+        let needed = tallies[case.subject].needed.get_or_insert_with(|| used.clone());
+        *needed = needed.iter().filter(|&it| used.contains(it)).collect();
+    }
     let mut ranking =
-        Ranking { offers, subjects, runner, counts, taken: spoken_for, order: Vec::new() };
+        Ranking { offers, subjects, runner, tallies, taken: spoken_for, order: Vec::new() };
     // A rule with few candidates chooses before another can take them.
-    let mut turns: Vec<&[OwnCase]> = pairings.chunk_by(|a, b| a.subject == b.subject).collect();
+    let mut turns: Vec<&[OwnCase]> = candidates.chunk_by(|a, b| a.subject == b.subject).collect();
     turns.sort_by_key(|own| own.len());
     for own in turns {
         ranking.take_best_of(own, ranking.order.len() + 1);
     }
-    ranking.take_best_of(pairings, most);
+    ranking.take_best_of(candidates, most);
     ranking.order.truncate(most);
     ranking.order
 }
 
-/// What has been taken so far, by which the rest is judged.
+/// What a subject's cases so far show.
+#[derive(Default)]
+struct Tally {
+    /// The most that any one candidate kills.
+    most_kills: u32,
+    /// The rules that every candidate uses.
+    needed: Option<RuleSet>,
+    killed: Kills,
+    killed_in: HashMap<Context, Kills>,
+    /// How many of them meet each goal of killing a mutant or using a rule.
+    leanings: HashMap<usize, u32>,
+}
+
+impl Tally {
+    fn leanings(&self, goal: usize) -> f64 {
+        self.leanings.get(&goal).map_or(0.0, |&count| count.into())
+    }
+}
+
 struct Ranking<'a> {
     offers: &'a Offers<'a>,
     subjects: &'a [Subject],
     runner: Runner<'a>,
-    /// For each subject, how many of its cases meet each goal, or lean on it.
-    counts: Vec<HashMap<usize, u32>>,
+    tallies: Vec<Tally>,
     taken: HashSet<usize>,
     order: Vec<OwnCase>,
 }
@@ -101,50 +99,56 @@ impl Ranking<'_> {
         while self.order.len() < until
             && let Some(best) = queue.best(|place| self.worth(&cases[place]))
         {
-            let mut case = cases[best].clone();
-            let kills = self.offers.kills(&mut self.runner, case.offer);
-            let counts = &mut self.counts[case.subject];
-            for &goal in case.goals.iter().chain(kills).collect::<HashSet<_>>() {
-                *counts.entry(goal).or_default() += 1;
+            let (mut case, offers) = (cases[best].clone(), self.offers);
+            let (tally, kills) = (&mut self.tallies[case.subject], case.showing.kills);
+            let uses = offers.all[case.offer].sample.run.rules.iter().map(|it| offers.use_of(it));
+            for goal in uses.chain(offers.kills(&mut self.runner, case.offer).iter().copied()) {
+                *tally.leanings.entry(goal).or_default() += 1;
             }
-            let is_context = |goal: usize| matches!(self.offers.goal(goal), Goal::Context(_));
-            case.goals.retain(|&goal| !is_context(goal) || counts[&goal] == 1);
+            tally.killed |= kills;
+            case.showing.contexts.retain(|&(context, _)| {
+                let killed = tally.killed_in.entry(context).or_default();
+                std::mem::replace(killed, *killed | kills) == 0
+            });
             self.taken.insert(case.offer);
             self.order.push(case);
         }
     }
 
-    fn count(&self, case: &OwnCase, goal: usize) -> f64 {
-        self.counts[case.subject].get(&goal).map_or(0.0, |&count| count.into())
+    /// An error rule has little to it but its mutants, and few cases, so each must be pure.
+    fn strictness(&self, case: &OwnCase) -> f64 {
+        let rule = self.subjects[case.subject].rule;
+        if self.offers.generator.language().rules()[rule].is_error { 3.0 } else { 1.0 }
     }
 
     fn gain(&self, case: &OwnCase) -> f64 {
-        let (kill, again) = (30.0, 2.0);
-        let gain = |&goal: &usize| match (self.offers.goal(goal), self.count(case, goal)) {
-            (Goal::Kill(mutant) | Goal::QuietKill(mutant), count) => {
-                // A mutant of many rules says little of this one.
-                let share = 1.0 / self.offers.mutants[mutant].rules.len().max(1) as f64;
-                share * if count == 0.0 { kill } else { again / count }
-            }
-            (Goal::Context(context), 0.0) => context.weight() as f64,
-            (Goal::Context(_), _) => 0.0,
-            (Goal::Use(_), count) => 1.0 / (1.0 + count),
-        };
-        case.goals.iter().map(gain).sum()
+        let (subject, tally) = (&self.subjects[case.subject], &self.tallies[case.subject]);
+        let Showing { kills, contexts } = &case.showing;
+        // A mutant of many rules says little of this one.
+        let first_kills = subject.bits().map(|(bit, &place)| {
+            let new = ((kills & !tally.killed) >> bit & 3).count_ones();
+            f64::from(new) / self.offers.mutants[place].rules.len().max(1) as f64
+        });
+        let in_contexts = contexts.iter().map(|(context, weight)| {
+            let new = kills & !tally.killed_in.get(context).unwrap_or(&0);
+            weight * f64::from(new.count_ones()) / f64::from(tally.most_kills)
+        });
+        f64::from(u8::from(tally.killed == 0))
+            + FIRST_KILL * first_kills.sum::<f64>()
+            + in_contexts.sum::<f64>() / self.strictness(case)
     }
 
     /// What a case costs before it is tried on the other mutants, in tokens.
     fn bulk(&self, case: &OwnCase) -> f64 {
-        let (offers, rule) = (self.offers, self.subjects[case.subject].rule);
-        let (offer, rules) = (&offers.all[case.offer], offers.generator.language().rules());
-        let others = offer.sample.run.rules.iter().filter(|&other| other != rule);
-        let others: f64 = others.map(|it| 1.0 - offers.commonness(offers.use_of(it))).sum();
-        let outcome = &offer.sample.run.outcome;
-        let is_obscure = !rules[rule].is_error
-            && (outcome.status != Status::Ok || outcome.plain_text().is_empty());
-        15.0 + offer.tokens as f64
-            + offer.sample.text.len() as f64 / 8.0
-            + 8.0 * (others + f64::from(u8::from(is_obscure)))
+        let (offers, tally) = (self.offers, &self.tallies[case.subject]);
+        let offer = &offers.all[case.offer];
+        let is_needed = |rule| tally.needed.as_ref().is_some_and(|it| it.contains(rule));
+        let optional = offer.sample.run.rules.iter().filter(|&rule| !is_needed(rule));
+        let optional = optional.map(|rule| offers.use_of(rule));
+        let optional = optional.filter(|&goal| offers.commonness(goal) < UNAVOIDABLE);
+        let optional: f64 = optional.map(|goal| 1.0 + 2.0 * tally.leanings(goal)).sum();
+        offers.bulk(self.subjects[case.subject].rule, &offer.sample, offer.tokens)
+            + TOKENS_AN_OPTIONAL_RULE * optional * self.strictness(case)
     }
 
     fn worth(&mut self, case: &OwnCase) -> f64 {
@@ -152,14 +156,16 @@ impl Ranking<'_> {
             return 0.0;
         }
         let (offers, own) = (self.offers, &self.subjects[case.subject].mutants);
-        let lean = 0.3;
-        let kills = offers.kills(&mut self.runner, case.offer);
+        let (kills, tally) =
+            (offers.kills(&mut self.runner, case.offer), &self.tallies[case.subject]);
+        // Nearly every program kills a common mutant, so that cannot be helped.
         let leaning = |&goal: &usize| match offers.goal(goal) {
             Goal::Kill(mutant) if own.binary_search(&mutant).is_err() => {
-                lean * (1.0 - offers.commonness(goal)).powi(3) * (1.0 + self.count(case, goal))
+                (1.0 - offers.commonness(goal)).powi(3) * (1.0 + tally.leanings(goal))
             }
             _ => 0.0,
         };
-        self.gain(case) / (self.bulk(case) + kills.iter().map(leaning).sum::<f64>())
+        self.gain(case)
+            / (self.bulk(case) + TOKENS_A_LEANING * kills.iter().map(leaning).sum::<f64>())
     }
 }

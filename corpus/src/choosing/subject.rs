@@ -1,25 +1,43 @@
 //! A rule that gets cases of its own: the faults that they should show, and how simple they must be.
 //!
-//! Only the rules that a run uses and the mutants that it kills are looked at, so this serves any
-//! style of rules.
+//! A student's fault is taken to be some mutant of the rule, but only in some context: at one depth
+//! of the stack, say, or inside a call. So a case shows a pair of a mutant and a context.
 
-use std::collections::{BTreeMap, HashSet};
-
-use rayon::prelude::*;
-use rulebench_generators::{Generator, Random, Sample};
+use rulebench_generators::{Kill, Sample};
 use rulebench_semantics::{RuleId, Runner};
 
-use super::offers::{Goal, Offers, tokens};
-use super::options::BuildOptions;
+use super::contexts::{Context, Contexts};
+use super::observed::Owner;
+use super::offers::{Goal, Offer, Offers};
+
+/// A rule's cases may have twice the tokens of its typical shortest program, or so many more.
+const SPARE_TOKENS: usize = 12;
+/// And so many more rules.
+const SPARE_RULES: usize = 4;
+/// Each has two bits of a [`Kills`], and one bit is left for the rule itself.
+const MOST_MUTANTS: usize = 63;
+
+/// The mutants of one subject that a program kills: a bit for any kill, and one for a quiet one.
+pub(crate) type Kills = u128;
+/// Stands for the faults that no mutant models, so that a rule with no mutants gets cases too.
+pub(crate) const USES_THE_RULE: Kills = 1 << (2 * MOST_MUTANTS);
 
 pub(crate) struct Subject {
     pub rule: RuleId,
-    /// The places of the mutants that change it, or that take over its work.
+    /// The places of the mutants that change it, or that take over its work, in order.
     pub mutants: Vec<usize>,
     /// The most tokens that its cases may have.
     longest: usize,
     /// The most rules that they may use.
     most_rules: usize,
+}
+
+/// What a program would show of a subject.
+#[derive(Clone)]
+pub(crate) struct Showing {
+    pub kills: Kills,
+    /// The contexts that concern the rule, each with its weight.
+    pub contexts: Vec<(Context, f64)>,
 }
 
 impl Subject {
@@ -37,18 +55,7 @@ impl Subject {
             }
         }
         let subject = |rule: RuleId| {
-            let is_own = |&place: &usize| {
-                let mutant = &offers.mutants[place];
-                // One that drops a premise, say, shows where the reference uses another rule.
-                let displaces = |sample: &Sample| {
-                    !mutant.is_syntactic
-                        && !mutant.rules.iter().any(|&own| sample.run.rules.contains(own))
-                        && offers.rarest_rule(sample) == Some(rule)
-                };
-                mutant.rules.contains(&rule)
-                    || shortest_killers[place].is_some_and(|killer| displaces(&killer.sample))
-            };
-            let mutants: Vec<usize> = (0..offers.mutants.len()).filter(is_own).collect();
+            let mutants = own_mutants(offers, rule, &shortest_killers);
             let killers = mutants.iter().filter_map(|&mutant| shortest_killers[mutant]);
             let mut killers: Vec<_> =
                 killers.filter(|killer| killer.sample.run.rules.contains(rule)).collect();
@@ -57,8 +64,8 @@ impl Subject {
             // The very shortest may hide most of what the rule does.
             let typical = (killers.get(killers.len() * 3 / 4).copied())
                 .or_else(|| users.find(|it| it.sample.run.rules.contains(rule)))?;
-            let longest = typical.tokens + (typical.tokens / 2).max(12);
-            let most_rules = typical.sample.run.rules.len() + 3;
+            let longest = typical.tokens + typical.tokens.max(SPARE_TOKENS);
+            let most_rules = typical.sample.run.rules.len() + SPARE_RULES;
             Some(Subject { rule, mutants, longest, most_rules })
         };
         let rules = language.rule_ids().filter(|&rule| scope.tests(language, rule));
@@ -71,75 +78,76 @@ impl Subject {
         rules.contains(self.rule) && tokens <= self.longest && rules.len() <= self.most_rules
     }
 
-    /// More candidates for it. Parents are the simplest known programs for each set of its mutants,
-    /// so children come to kill several at once.
-    fn breed(&self, offers: &Offers<'_>, options: &BuildOptions) -> Vec<Sample> {
-        let generator: &Generator<'_> = offers.generator;
-        let (language, mut sampler) = (generator.language(), generator.sampler());
-        let rule = &language.rules()[self.rule];
-        let random = &mut Random::new(options.seed, ("own", &rule.name));
-        let (mut runner, mut parents) = (Runner::new(language), Parents::default());
-        let mut donors = Vec::new();
-        for offer in
-            offers.plain().filter(|&it| self.admits(&offers.all[it].sample, offers.all[it].tokens))
-        {
-            let it = &offers.all[offer];
-            parents.offer(
-                offers.own_kills(&mut runner, offer, &self.mutants),
-                &it.sample,
-                it.tokens,
-            );
-            donors.extend(&it.sample.run.program);
-        }
-        let tries = if rule.is_error { 150 } else { 500 } * options.effort;
-        let (mut children, mut texts) = (Vec::new(), HashSet::new());
-        for _ in 0..tries {
-            let Some(parent) = parents.pick(random) else { break };
-            let donor = if random.percent(50) {
-                random.pick(&donors).copied()
-            } else {
-                random.pick(&offers.all).and_then(|it| it.sample.run.program.as_ref())
+    /// Which of the `wanted` kills a sample makes.
+    pub(crate) fn kills(
+        &self,
+        offers: &Offers<'_>,
+        runner: &mut Runner<'_>,
+        sample: &Sample,
+        wanted: Kills,
+    ) -> Kills {
+        let mut kills = USES_THE_RULE;
+        for (bit, &place) in self.bits().filter(|(bit, _)| wanted & (3 << bit) != 0) {
+            let mutant = &offers.mutants[place];
+            kills |= match Kill::of(runner, mutant, sample) {
+                Some(Kill::Quiet) if mutant.confuses_values() => 3 << bit,
+                Some(_) => 1 << bit,
+                None => 0,
             };
-            let child = (0..=random.below(2)).fold(parent.run.program.clone(), |tree, _| {
-                rulebench_generators::bred(generator, &tree?, donor, random)
-            });
-            let Some(child) = child.and_then(|tree| sampler.admit_tree(&tree)) else { continue };
-            let tokens = tokens(language, &child);
-            if child.is_closed() && self.admits(&child, tokens) && texts.insert(child.text.clone())
-            {
-                let kills = offers.kills_among(&mut runner, &self.mutants, &child);
-                children.extend((!kills.is_empty()).then(|| child.clone()));
-                parents.offer(kills, &child, tokens);
+        }
+        kills & wanted
+    }
+
+    /// Each mutant's first bit, and its place.
+    pub(crate) fn bits(&self) -> impl Iterator<Item = (usize, &usize)> {
+        (0..).step_by(2).zip(&self.mutants)
+    }
+
+    /// Those of a sample's contexts in which a fault would be one of this rule.
+    pub(crate) fn concerns(
+        &self,
+        offers: &Offers<'_>,
+        sample: &Sample,
+        contexts: &Contexts,
+    ) -> Vec<(Context, f64)> {
+        let (rules, construct) =
+            (offers.generator.language().rules(), offers.generator.constructs()[self.rule]);
+        let construct = construct.filter(|_| !rules[self.rule].is_error);
+        let ordinary = sample.run.rules.iter().filter(|&rule| !rules[rule].is_error);
+        let is_leading = offers.leading_rule(ordinary) == Some(self.rule);
+        let owns = |owner| match owner {
+            Owner::Construct(head) => construct.is_some() && head == construct,
+            Owner::Scope(head) => is_leading || (construct.is_some() && head == construct),
+            Owner::Error(rule) => rule == self.rule,
+        };
+        // Where the rule is used often, a kill may owe nothing to the use that has the context.
+        let certainty = 1.0 / (contexts.uses(self.rule).max(1) as f64).sqrt();
+        let weighed = contexts.all.iter().filter_map(|&context| {
+            let weight = context.weight() as f64;
+            match context {
+                Context::Written(pattern) => owns(pattern.owner).then_some((context, weight)),
+                _ => (context.rule() == Some(self.rule)).then_some((context, weight * certainty)),
             }
-        }
-        children
+        });
+        weighed.collect()
     }
 }
 
-/// More candidates for each subject.
-pub(crate) fn bred(
-    subjects: &[Subject],
-    offers: &Offers<'_>,
-    options: &BuildOptions,
-) -> Vec<Sample> {
-    subjects.par_iter().with_max_len(1).flat_map_iter(|it| it.breed(offers, options)).collect()
-}
-
-/// The simplest program for each set of kills, with its size.
-#[derive(Default)]
-struct Parents(BTreeMap<Vec<usize>, (usize, Sample)>);
-
-impl Parents {
-    fn offer(&mut self, kills: Vec<usize>, sample: &Sample, tokens: usize) {
-        let size = tokens + 2 * sample.run.rules.len();
-        if self.0.get(&kills).is_none_or(|(least, _)| size <= *least) {
-            self.0.insert(kills, (size, sample.clone()));
-        }
-    }
-
-    /// Of a few at random, the one that kills most.
-    fn pick(&self, random: &mut Random) -> Option<&Sample> {
-        let drawn = (0..3).filter_map(|_| self.0.iter().nth(random.below(self.0.len())));
-        drawn.max_by_key(|(kills, _)| kills.len()).map(|(_, (_, sample))| sample)
-    }
+/// Of those that some program kills, the ones that are most its own.
+fn own_mutants(offers: &Offers<'_>, rule: RuleId, killers: &[Option<&Offer>]) -> Vec<usize> {
+    let is_own = |&place: &usize| {
+        let mutant = &offers.mutants[place];
+        // One that drops a premise, say, shows where the reference uses another rule.
+        let displaces = |sample: &Sample| {
+            !mutant.is_syntactic
+                && !mutant.rules.iter().any(|&own| sample.run.rules.contains(own))
+                && offers.leading_rule(sample.run.rules.iter()) == Some(rule)
+        };
+        killers[place].is_some_and(|it| mutant.rules.contains(&rule) || displaces(&it.sample))
+    };
+    let mut mutants: Vec<usize> = (0..offers.mutants.len()).filter(is_own).collect();
+    mutants.sort_by_key(|&place| (offers.mutants[place].rules.len(), offers.mutants[place].rarity));
+    mutants.truncate(MOST_MUTANTS);
+    mutants.sort_unstable();
+    mutants
 }

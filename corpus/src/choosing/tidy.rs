@@ -6,10 +6,10 @@ use std::ops::ControlFlow;
 use rulebench_generators::{Random, Sample, shrink};
 use rulebench_semantics::{Runner, Tree};
 
-use super::contexts::contexts;
-use super::offers::{Goal, Offers};
+use super::contexts::{Context, Contexts};
+use super::offers::Offers;
 use super::ranking::OwnCase;
-use super::subject::Subject;
+use super::subject::{Showing, Subject};
 
 /// Shrinks the case, and then gives it small numbers that differ.
 ///
@@ -18,32 +18,21 @@ use super::subject::Subject;
 pub(crate) fn tidied(offers: &Offers<'_>, subject: &Subject, case: &OwnCase, seed: u64) -> Sample {
     let (generator, original) = (offers.generator, &offers.all[case.offer].sample);
     let (mut sampler, mut runner) = (generator.sampler(), Runner::new(generator.language()));
-    let (mut mutants, mut kills, mut wanted) = (Vec::new(), Vec::new(), BTreeSet::new());
-    for &goal in &case.goals {
-        match offers.goal(goal) {
-            Goal::Kill(mutant) => {
-                mutants.push(mutant);
-                kills.push(goal);
-            }
-            Goal::QuietKill(_) => kills.push(goal),
-            Goal::Context(context) => _ = wanted.insert(context),
-            Goal::Use(_) => {}
-        }
-    }
+    let Showing { kills, contexts } = &case.showing;
+    let wanted = contexts.iter().map(|&(it, _)| it).filter(|it| !matches!(it, Context::Fine(..)));
+    let wanted: BTreeSet<Context> = wanted.collect();
     let mut keeps = |sample: &Sample| {
         let run = &sample.run;
-        let mut kills_all = || {
-            let now = offers.kills_among(&mut runner, &mutants, sample);
-            kills.iter().all(|kill| now.contains(kill))
-        };
         sample.is_closed()
             && run.outcome.status == original.run.outcome.status
             && run.outcome.output.is_empty() == original.run.outcome.output.is_empty()
             && run.rules.contains(subject.rule)
             && run.rules.len() <= original.run.rules.len()
-            && kills_all()
+            && subject.kills(offers, &mut runner, sample, *kills) == *kills
             && (wanted.is_empty()
-                || contexts(&mut runner, generator.constructs(), sample).is_superset(&wanted))
+                || Contexts::of(&mut runner, generator.constructs(), sample)
+                    .all
+                    .is_superset(&wanted))
     };
     let mut best =
         shrink(generator, &mut sampler, original.clone(), |it| ControlFlow::Continue(keeps(it)));

@@ -6,14 +6,14 @@ use rulebench_semantics::{Language, suggestion};
 
 use super::topics::{PROGRAMS, SYNTAX};
 
-/// Each rule is worth 1. The rules then have about seven tenths of the points, the longer programs
-/// two and `syntax` one. A wrong operator fails up to half of the longer programs, so with more for
-/// those it would fall below 90.
+/// Each rule is worth 1. The rules then have about 75 points, the longer programs 15 and `syntax` 10.
+/// A wrong operator fails up to half of the longer programs: with 20 points for those, four in ten
+/// mutants of one rule of `cs320-stack` fell below 90.
 pub(crate) fn default_weights(topics: &BTreeSet<&str>) -> BTreeMap<String, f64> {
     let rules = topics.iter().filter(|name| ![PROGRAMS, SYNTAX].contains(name)).count() as f64;
     let weight = |name: &str| match name {
-        PROGRAMS => (rules * 2.0 / 7.0).round().max(1.0),
-        SYNTAX => (rules / 7.0).round().max(1.0),
+        PROGRAMS => (rules * 0.2).round().max(1.0),
+        SYNTAX => (rules * 0.125).round().max(1.0),
         _ => 1.0,
     };
     topics.iter().map(|&name| (name.to_owned(), weight(name))).collect()
