@@ -13,6 +13,7 @@ use tempfile::TempDir;
 use zip::write::SimpleFileOptions;
 
 pub const RIGHT: &str = include_str!("tally.sh");
+pub const STARTER: &[u8] = br#"solve() { echo '{"status":"parse-error"}'; }"#;
 pub const BROKEN: &str = "# student number U123456\nsolve() { if }";
 
 /// Triples where it should double.

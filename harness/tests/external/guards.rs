@@ -2,6 +2,7 @@
 
 use std::net::{TcpListener, TcpStream, UdpSocket};
 use std::os::unix::fs::PermissionsExt;
+use std::os::unix::net::{UnixDatagram, UnixStream};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -124,6 +125,28 @@ fn the_network_is_out_of_reach() {
         output(&mut ShellCommand::new(&client), "");
         assert_eq!(can(&mut shell, &client), !is_claimed("network"), "{name}");
     }
+}
+
+#[test]
+fn a_pair_of_sockets_sends_nothing_outside() {
+    if let Ok(path) = env::var("TEST_DATAGRAM") {
+        return assert_eq!(UnixDatagram::pair().unwrap().0.send_to(b"answers", path).unwrap(), 7);
+    } else if env::var("TEST_STREAM").is_ok() {
+        return drop(UnixStream::pair().unwrap());
+    }
+    let outside = tempfile::tempdir().unwrap();
+    let (path, program) = (outside.path().join("socket"), env::current_exe().unwrap());
+    let receiver = UnixDatagram::bind(&path).unwrap();
+    receiver.set_nonblocking(true).unwrap();
+    let adapter = adapter_with(r#"program: "sh""#, &format!("program: {program:?}"));
+    let mut shell = shell_in(&adapter, &Containment::default());
+    let client = |name| format!("{name}={} '{}' a_pair_of", path.display(), program.display());
+    output(&mut ShellCommand::new(client("TEST_DATAGRAM")), "");
+    assert!(receiver.recv(&mut [0; 8]).is_ok());
+
+    can(&mut shell, &client("TEST_DATAGRAM"));
+    assert_eq!(receiver.recv(&mut [0; 8]).is_ok(), !is_claimed("network"));
+    assert!(can(&mut shell, &client("TEST_STREAM")));
 }
 
 #[test]

@@ -6,5 +6,8 @@ mod commands;
 mod guards;
 mod haskell;
 mod ocaml;
+mod ocaml_projects;
+#[cfg(target_os = "linux")]
+mod runtimes;
 mod submissions;
 mod support;

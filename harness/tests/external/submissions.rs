@@ -118,3 +118,14 @@ fn the_scratch_folder_goes_with_the_submission() {
     drop(submission);
     assert!(!Path::new(&scratch).exists());
 }
+
+#[test]
+fn it_can_be_made_to_forget_what_it_stored() {
+    let source = r#"solve() { kept=$kept$1; printf $1 >> notes; echo $kept $(cat notes); }"#;
+    let mut containment = Containment::default();
+    containment.can_forget = true;
+    let files = folder(&[("main.sh", source)]);
+    let mut submission = Submission::build(&shell_adapter(), files.path(), &containment).unwrap();
+    assert_eq!([output(&mut submission, "a"), output(&mut submission, "b")], [["a a"], ["ab ab"]]);
+    assert_eq!(output(&mut submission.forget().unwrap(), "c"), ["c c"]);
+}

@@ -15,7 +15,7 @@ use std::path::Path;
 use self::error::SheetError;
 use self::layout::Layout;
 use self::table::Table;
-use crate::intake::student::HandIn;
+use crate::intake::student::{HandIn, Platform};
 
 /// A note names this many students, and counts the others.
 const MOST_NAMED: usize = 12;
@@ -57,8 +57,13 @@ impl Sheet {
         column: Option<&str>,
         points: Option<f64>,
     ) -> Result<Sheet, SheetError> {
-        let table = Table::read(path)?;
-        Ok(Sheet { layout: Layout::of(&table, column, points)?, table })
+        let mut table = Table::read(path)?;
+        let layout = Layout::of(&table, column, points)?;
+        if layout.platform == Some(Platform::Moodle) {
+            // Its importer takes nothing else unless it is told to, and older ones cannot be told.
+            table.delimiter = b',';
+        }
+        Ok(Sheet { layout, table })
     }
 
     /// The sheet with each student's share of the points on their line.

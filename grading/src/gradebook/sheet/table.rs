@@ -12,7 +12,7 @@ const MOST_BYTES: usize = 64 << 20;
 pub(super) struct Table {
     /// The heading is first, and all are as long as it.
     pub rows: Vec<Vec<String>>,
-    delimiter: u8,
+    pub delimiter: u8,
 }
 
 impl Table {
