@@ -23,7 +23,7 @@ impl Reply {
 }
 
 /// A reader that has gone, as `head` does, is no error: the command ends as it would have.
-fn unless_closed(written: io::Result<()>) -> io::Result<bool> {
+pub fn unless_closed(written: io::Result<()>) -> io::Result<bool> {
     match written {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(false),
         other => other.map(|()| true),

@@ -12,7 +12,7 @@ mod shrink;
 pub use measure::coverage::{
     Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
 };
-pub use measure::lint::{LintFinding, lint};
+pub use measure::lint::{LintFinding, LintKind, lint};
 pub use mutants::{Kill, Mutant, kills, mutants, readings};
 pub use produce::bold_edit::bred;
 pub use produce::edit::probed;

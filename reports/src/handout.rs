@@ -1,6 +1,16 @@
-//! What the page and the LaTeX of a definition have in common.
+//! What the ways of showing a definition have in common.
 
-use rulebench_semantics::typeset::RuleView;
+use rulebench_semantics::typeset::{ErrorView, RuleView};
+
+pub(crate) const DESCENDS: &str =
+    "Any other term is rebuilt from the function's values on its parts.";
+pub(crate) const FOUND: &str = "An error in a premise is the error of the conclusion. In a rule's own \
+    errors, `found` is what the premise had in place of what it asks for.";
+
+/// What stands before a premise's error.
+pub(crate) fn failure_of(error: &ErrorView) -> String {
+    format!("If premise {} fails:", error.premise)
+}
 
 /// The arrow of a step, where a long formula is best broken.
 pub(crate) const ARROW: &str = "\u{27f6}";

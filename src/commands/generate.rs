@@ -1,5 +1,6 @@
 use anyhow::{Error, Result};
 use rulebench_generators::{Generator, Sample, aim_at};
+use rulebench_semantics::Case;
 
 use crate::console::{self, Reply};
 use crate::options::{LanguageArgument, ScopeOptions, Seed};
@@ -28,17 +29,16 @@ impl Arguments {
     pub fn run(self) -> Result<Reply> {
         let language = self.language.load()?;
         let generator = Generator::within(&language, self.scope.scope(&language)?);
-        // A case's number is known only in order, so the rest of its line is made first, on any thread.
-        let unnumbered =
-            |sample: Sample| console::json_line(&sample.to_case(&language, String::new()));
+        let unnumbered = |sample: Sample| sample.to_case(&language, String::new());
         let mut printed = 0;
-        let prefix = serde_json::to_string(language.name())?;
-        let mut print = |lines: Vec<std::io::Result<String>>| {
+        let mut print = |cases: Vec<Case>| {
             let mut text = String::new();
-            for line in lines {
+            for case in cases {
                 printed += 1;
-                text += &format!("{{\"id\":{}-{printed:03}\"", &prefix[..prefix.len() - 1]);
-                text += line?.trim_start_matches("{\"id\":\"\"");
+                text += &console::json_line(&Case {
+                    id: format!("{}-{printed:03}", language.name()),
+                    ..case
+                })?;
             }
             console::print(&text)
         };

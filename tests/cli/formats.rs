@@ -35,3 +35,17 @@ fn a_language_file_and_a_corpus_of_format_1() {
     let format = loaded.language.submission_format().unwrap();
     assert!(rulebench_harness::Adapter::of(format).is_ok());
 }
+
+#[test]
+fn language_files_of_format_2() {
+    let programs = [
+        ("inference", "fst (1, ref ())"),
+        ("judgments", "let f (x : int) : int = x let r : int = f 1"),
+    ];
+    for (name, program) in programs {
+        let language = repository().join(format!("tests/formats/2/{name}.ron"));
+        let run = Shell::new()
+            .run(&format!("echo '{program}' | rulebench run '{}' -", language.display()));
+        assert_eq!(run.out, "type: int\nvalue: 1\n");
+    }
+}

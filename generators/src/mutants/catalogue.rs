@@ -4,11 +4,12 @@ use rulebench_semantics::{Language, Mistake, UnknownName};
 use rustc_hash::FxHashMap;
 
 use super::mutant::{Edit, Mutant};
-use super::{functions, rules, syntax};
+use super::{functions, judgments, rules, syntax};
 
 /// Every mutant of the rules, the equations, the integers and the grammar, and then the known mistakes.
 pub fn mutants(language: &Language) -> Vec<Mutant> {
     let mut mutants = rules::mutants(language);
+    mutants.extend(judgments::mutants(language));
     mutants.extend(functions::mutants(language));
     if language.hints().tests_syntax {
         mutants.extend(syntax::mutants(language));

@@ -55,19 +55,16 @@ pub(super) fn changes(
 ) -> Vec<Change> {
     let mut changes = Vec::new();
     let mut add = |root: &Expr, is_in_premise: bool, put: &dyn Fn(&mut Clause, Expr)| {
-        visit(root, &mut Vec::new(), &mut |path, old| {
-            for (operator, rarity, new) in replacements(language, old, variables) {
-                let mut changed = root.clone();
-                *path.iter().fold(&mut changed, |expr, &index| &mut expr.operands_mut()[index]) =
-                    new.clone();
-                let mut clause = clause.clone();
-                put(&mut clause, changed);
-                let verb = if is_in_premise { "tests" } else { "gives" };
-                let does =
-                    format!("{verb} {} in place of {}", show(language, &new), show(language, old));
-                changes.push(Change { operator, rarity, does, clause, is_in_premise });
-            }
-        });
+        for Variation { operator, rarity, whole, old, new } in
+            variations(root, |it| replacements(language, it, variables))
+        {
+            let mut clause = clause.clone();
+            put(&mut clause, whole);
+            let verb = if is_in_premise { "tests" } else { "gives" };
+            let does =
+                format!("{verb} {} in place of {}", show(language, &new), show(language, &old));
+            changes.push(Change { operator, rarity, does, clause, is_in_premise });
+        }
     };
     for (index, output) in clause.outputs.iter().enumerate().filter(|(index, _)| may_change(*index))
     {
@@ -88,8 +85,33 @@ pub(super) fn changes(
 }
 
 /// Dropping such a premise is the mistake that people make with it.
-fn is_sort_test(test: &Expr) -> bool {
+pub(super) fn is_sort_test(test: &Expr) -> bool {
     test.any(&mut |part| matches!(part, Expr::Is(..)))
+}
+
+/// An expression with one part changed.
+pub(super) struct Variation {
+    pub operator: &'static str,
+    pub rarity: u8,
+    pub whole: Expr,
+    pub old: Expr,
+    pub new: Expr,
+}
+
+pub(super) fn variations(
+    root: &Expr,
+    replace: impl Fn(&Expr) -> Vec<Replacement>,
+) -> Vec<Variation> {
+    let mut found = Vec::new();
+    visit(root, &mut Vec::new(), &mut |path, old| {
+        for (operator, rarity, new) in replace(old) {
+            let mut whole = root.clone();
+            *path.iter().fold(&mut whole, |expr, &index| &mut expr.operands_mut()[index]) =
+                new.clone();
+            found.push(Variation { operator, rarity, whole, old: old.clone(), new });
+        }
+    });
+    found
 }
 
 fn visit(expr: &Expr, path: &mut Vec<usize>, found: &mut impl FnMut(&[usize], &Expr)) {
@@ -101,9 +123,13 @@ fn visit(expr: &Expr, path: &mut Vec<usize>, found: &mut impl FnMut(&[usize], &E
     }
 }
 
-type Replacement = (&'static str, u8, Expr);
+pub(super) type Replacement = (&'static str, u8, Expr);
 
-fn replacements(language: &Language, expr: &Expr, variables: &Variables) -> Vec<Replacement> {
+pub(super) fn replacements(
+    language: &Language,
+    expr: &Expr,
+    variables: &Variables,
+) -> Vec<Replacement> {
     match expr {
         Expr::Int(value) => {
             vec![("one-more", 3, Expr::Int(value + 1)), ("one-less", 3, Expr::Int(value - 1))]
@@ -225,6 +251,10 @@ fn of_primitive(primitive: Primitive, operands: &[Expr]) -> Vec<Replacement> {
         }
         (Update, [map, ..]) => found.push(("forgets-binding", 2, map.clone())),
         (Substitute, [term, ..]) => found.push(("forgets-binding", 2, term.clone())),
+        (Generalize, [_, value]) => found.extend([
+            ("monomorphic", 1, value.clone()),
+            ("generalizes-all", 1, apply(Generalize, &[&Expr::NIL, value])),
+        ]),
         (Entries, _) => found.push(("descending", 3, apply(Reverse, &[&whole]))),
         (Join, [list, separator]) => found.extend([
             ("sorts-as-text", 2, apply(Join, &[&apply(Sort, &[list]), separator])),

@@ -18,8 +18,7 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
         .iter()
         .map(|rule| semantics.functions_reached_from([&rule.clause]))
         .collect();
-    let in_every_run =
-        semantics.functions_reached_from(semantics.ends.iter().chain([&semantics.start]));
+    let in_every_run = semantics.functions_reached_from(semantics.outer_clauses());
     let constructs: Vec<_> = language.rule_ids().map(|rule| language.construct_of(rule)).collect();
     let mut mutants = Vec::new();
     for (function, cases) in FunctionId::enumerate(&semantics.functions) {
@@ -34,7 +33,8 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
             |rule: &RuleId| callers.iter().any(|&it| constructs[it] == constructs[*rule]);
         let needs: RuleSet = language.rule_ids().filter(is_rival).collect();
         let name = &language.functions()[function].name;
-        for (case, clause) in cases.iter().enumerate() {
+        for (case, clause) in cases.iter().enumerate().take(language.functions()[function].written)
+        {
             let left = show(language, &Expr::Call(function, clause.inputs.clone()));
             for change in of_equation(language, clause) {
                 let edit = Edit::Equation { function, case, clause: Arc::new(change.clause) };

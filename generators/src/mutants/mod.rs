@@ -7,10 +7,12 @@
 mod catalogue;
 mod expressions;
 mod functions;
+mod judgments;
 mod kill;
 mod leniency;
 mod lexing;
 mod mutant;
+mod premises;
 mod quirk;
 mod rules;
 mod shapes;

@@ -143,7 +143,7 @@ impl Mutant {
 
     /// Whether it can differ from the reference on this run.
     pub fn may_differ(&self, run: &Run) -> bool {
-        self.needs.as_ref().is_none_or(|needs| needs.meets(&run.rules))
+        self.needs.as_ref().is_none_or(|needs| run.reaches(needs))
     }
 
     /// The tree that it reads a text as. The reference's tree, if it is at hand, mostly saves parsing.
@@ -273,14 +273,10 @@ impl Edit {
                     .filter(|_| !first)
                     .unwrap_or(0);
                 semantics.rules.retain(|rule| rule.id != *id);
-                let otherwise = language.semantics().rules[*id].otherwise;
+                let own = &language.semantics().rules[*id];
                 semantics.rules.splice(
                     place..place,
-                    clauses.iter().map(|clause| ActiveRule {
-                        id: *id,
-                        otherwise,
-                        clause: clause.clone(),
-                    }),
+                    clauses.iter().map(|clause| ActiveRule { clause: clause.clone(), ..*own }),
                 );
             }
             Edit::Equation { function, case, clause } => {

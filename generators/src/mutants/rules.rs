@@ -15,7 +15,9 @@ const LAZY: &str = "lazy";
 
 pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
     // No case may depend on an open rule, so no fault in one could be exposed.
-    let closed = language.rule_ids().filter(|&id| !language.rules()[id].is_open());
+    let closed = language
+        .rule_ids()
+        .filter(|&id| !language.rules()[id].is_open() && language.judgment_of(id).is_none());
     let subjects: Vec<Subject<'_>> = closed.map(|id| Subject::new(language, id)).collect();
     let constructs: Vec<Vec<Head>> = subjects.iter().map(Subject::construct).collect();
     let codes = error_codes(&subjects);

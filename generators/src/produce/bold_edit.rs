@@ -3,7 +3,7 @@
 use rulebench_semantics::Tree;
 use rulebench_semantics::syntax::{Choice, Slot};
 
-use super::edit::varied;
+use super::edit::{mostly_retyped, varied};
 use super::expand::{Expansion, Site};
 use super::generator::Generator;
 use super::positions::{narrowed, positions};
@@ -19,8 +19,12 @@ pub fn bred(
     match random.below(100) {
         0..20 if !generator.hints.kinds.is_empty() => grafted(generator, program, random),
         20..25 => at_the_edges(generator, program, random),
-        25..32 => nested(generator, program, random),
-        32..44 => recast(generator, program, random),
+        25..32 => {
+            nested(generator, program, random).map(|it| mostly_retyped(generator, it, random))
+        }
+        32..44 => {
+            recast(generator, program, random).map(|it| mostly_retyped(generator, it, random))
+        }
         44..50 => respelt(generator, program, random),
         _ => varied(generator, program, donor.unwrap_or(program), random),
     }

@@ -7,14 +7,19 @@ use super::expand::{Expansion, Site};
 use super::generator::Generator;
 use super::positions::{Position, narrowed, positions};
 use super::random::Random;
+use super::typed::{annotated_anew, by_derivation, regrown};
 
-/// A program from the hints, or from the grammar if there are none.
+/// A program from the hints; or, if there are none, from the typing rules or else the grammar.
 pub(crate) fn hinted(
     generator: &Generator<'_>,
     random: &mut Random,
     size: usize,
     parentheses: usize,
 ) -> Option<Tree> {
+    if generator.hints.kinds.is_empty() && generator.typing.is_some() {
+        let has_fault = size < 3 && random.percent(50);
+        return by_derivation(generator, random, 2 * size + 1, has_fault);
+    }
     if generator.hints.kinds.is_empty() {
         return grammatical(generator, random, size, parentheses);
     }
@@ -52,9 +57,22 @@ pub(crate) fn varied(
     if !generator.hints.probes.is_empty() && random.percent(30) {
         let probe = random.below(generator.hints.probes.len());
         probed(generator, program, probe, random)
+    } else if generator.typing.is_some() && random.percent(55) {
+        regrown(generator, program, random)
     } else {
         changed(generator, program, donor, random)
+            .map(|changed| mostly_retyped(generator, changed, random))
     }
+}
+
+/// A change to a part often changes its type, and so calls for other annotations.
+pub(crate) fn mostly_retyped(
+    generator: &Generator<'_>,
+    program: Tree,
+    random: &mut Random,
+) -> Tree {
+    let is_wanted = generator.typing.is_some() && random.percent(75);
+    is_wanted.then(|| annotated_anew(generator, &program)).flatten().unwrap_or(program)
 }
 
 /// The program with one change, which may bring in a part of `donor`.

@@ -17,6 +17,8 @@ pub struct Features {
     pub depths: Vec<(RuleId, u16)>,
     /// For each step: the kinds of the top two values of its stack before it, if there is a stack.
     pub operands: Vec<[u16; 2]>,
+    /// For each step: where its features end.
+    ends: Vec<usize>,
     last_operands: [u16; 2],
     /// The first component that is a list, and neither the program nor the output.
     stack: Option<usize>,
@@ -40,7 +42,12 @@ impl Features {
 
     /// Those of the steps that used some rules, with their operands.
     pub fn of_rules(&self, is_wanted: impl Fn(RuleId) -> bool) -> impl Iterator<Item = u32> {
-        let steps = self.seen.chunks(1 + self.shapes.len()).zip(&self.depths).zip(&self.operands);
+        let spans = [0]
+            .iter()
+            .chain(&self.ends)
+            .zip(&self.ends)
+            .map(|(&start, &end)| &self.seen[start..end]);
+        let steps = spans.zip(&self.depths).zip(&self.operands);
         steps.filter(move |((_, (rule, _)), _)| is_wanted(*rule)).flat_map(
             |((seen, (rule, _)), operands)| {
                 seen.iter().copied().chain([Features::of((rule, operands))])
@@ -55,6 +62,7 @@ impl Features {
             matches!(sorts[index], Type::List(_)) && ![*output, *code].contains(&Some(index))
         });
         self.operands.clear();
+        self.ends.clear();
         self.seen.clear();
         self.depths.clear();
         self.shapes.clear();
@@ -93,5 +101,24 @@ impl Observer for Features {
         let mut values = heap.elements(self.stack.map_or(Term::NIL, |stack| part[stack])).map(kind);
         let operands = [(); 2].map(|()| values.next().unwrap_or(NO_VALUE));
         self.operands.push(std::mem::replace(&mut self.last_operands, operands));
+        self.ends.push(self.seen.len());
+    }
+
+    /// A node of a derivation is a step whose operands are the results of the two nodes before it.
+    fn concluded(&mut self, rule: RuleId, _: &[Term], results: &[Term], heap: &Heap) {
+        if self.depths.len() >= STEPS_WATCHED {
+            return;
+        }
+        let error = results.first().and_then(|&error| heap.elements(error).next());
+        let result = error.or(results.get(1).copied()).map_or(NO_VALUE, kind);
+        let before = self.last_rule.replace(rule).map_or(usize::MAX, RuleId::index);
+        self.seen.extend([
+            Features::of((0, rule, before)),
+            Features::of((1, rule, self.last_operands[0], result)),
+        ]);
+        self.depths.push((rule, 0));
+        self.operands.push(self.last_operands);
+        self.last_operands = [result, self.last_operands[0]];
+        self.ends.push(self.seen.len());
     }
 }

@@ -9,6 +9,7 @@ use super::leaves::Leaves;
 use super::random::Random;
 use super::sample::Sampler;
 use super::scope::Scope;
+use super::typing::Typing;
 use super::usage::Usage;
 
 /// A language, or a part of one, prepared for making programs. Threads may share one.
@@ -19,6 +20,7 @@ pub struct Generator<'a> {
     pub(crate) hints: &'a Hints,
     pub(crate) leaves: Leaves<'a>,
     pub(crate) usages: Vec<Usage>,
+    pub(crate) typing: Option<Typing>,
     /// By rule.
     pub(crate) constructs: Vec<Option<Head>>,
     /// Whether the grammar writes the binders itself, and does not get them by desugaring.
@@ -55,6 +57,7 @@ impl<'a> Generator<'a> {
             hints,
             leaves: Leaves::new(language),
             usages,
+            typing: Typing::of(language),
             constructs: language.rule_ids().map(|rule| language.construct_of(rule)).collect(),
             has_binders,
             sort_heights,
@@ -120,6 +123,11 @@ impl<'a> Generator<'a> {
     /// A judge for one thread, that admits only what is in scope.
     pub fn sampler(&self) -> Sampler<'a> {
         Sampler { scope: self.scope.clone(), ..Sampler::new(self.language) }
+    }
+
+    /// Whether hints or typing rules lead to programs that run long. If not, only breeding does.
+    pub(crate) fn is_guided(&self) -> bool {
+        !self.hints.kinds.is_empty() || self.typing.is_some()
     }
 
     /// How deeply the next program's parentheses may nest.

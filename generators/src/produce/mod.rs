@@ -16,4 +16,6 @@ pub(crate) mod sample;
 pub(crate) mod scope;
 pub(crate) mod source;
 pub(crate) mod stream;
+pub(crate) mod typed;
+mod typing;
 mod usage;

@@ -28,6 +28,8 @@ pub(crate) struct Source<'a> {
 pub(crate) struct Proposal {
     pub program: Tree,
     pub run: Run,
+    /// The steps and the judgments of the run, but for those of typing.
+    pub depth: u64,
     pub parentheses: usize,
     pub is_novel: bool,
 }
@@ -67,7 +69,7 @@ impl<'a> Source<'a> {
     /// A well-formed program, which may not end.
     pub fn tree(&mut self, goal: Goal, parentheses: usize) -> Option<Tree> {
         let (generator, random) = (self.generator, &mut self.random);
-        let has_hints = !generator.hints.kinds.is_empty();
+        let has_hints = generator.is_guided();
         let witness =
             |rule: RuleId| self.witnesses.get(rule.index())?.as_ref().map(|(_, tree)| tree);
         let choice = random.below(100);
@@ -93,14 +95,18 @@ impl<'a> Source<'a> {
             }
             (None, _) => {
                 let size = 1 + random.below(2);
-                if random.percent(35) {
+                if random.percent(if generator.typing.is_some() { 10 } else { 35 }) {
                     grammatical(generator, random, size, parentheses)?
                 } else {
                     hinted(generator, random, size, parentheses)?
                 }
             }
         };
-        while random.percent(if goal == Goal::Depth { 15 } else { 40 }) {
+        while random.percent(if goal == Goal::Depth || generator.typing.is_some() {
+            15
+        } else {
+            40
+        }) {
             program =
                 varied(generator, &program, random.pick(&self.novel).unwrap_or(&program), random)?;
         }
@@ -117,7 +123,7 @@ impl<'a> Source<'a> {
         let proposal = self.consider(program, parentheses)?;
         if goal == Goal::Depth && self.random.percent(10) {
             let is_too_short =
-                proposal.run.steps < DEEP_STEPS && proposal.run.outcome.status == Status::Ok;
+                proposal.depth < DEEP_STEPS && proposal.run.outcome.status == Status::Ok;
             self.size = if is_too_short {
                 self.size + 1
             } else {
@@ -135,8 +141,17 @@ impl<'a> Source<'a> {
         if !run.is_defined() || !self.generator.scope().holds(&run) {
             return None;
         }
+        let depth = match &self.generator.typing {
+            Some(typing) => self
+                .features
+                .depths
+                .iter()
+                .filter(|(rule, _)| !typing.rules.contains(*rule))
+                .count() as u64,
+            None => run.steps,
+        };
         // Deep programs are taken whether or not they are new, so their syntax is not worth noting.
-        for parent in program.descendants().take_while(|_| run.steps < DEEP_STEPS) {
+        for parent in program.descendants().take_while(|_| depth < DEEP_STEPS) {
             let siblings = parent.children().iter().map(Tree::head).enumerate();
             let is_list = matches!(parent, Tree::List(_));
             self.features.seen.extend(siblings.map(|(index, child)| {
@@ -145,14 +160,14 @@ impl<'a> Source<'a> {
         }
         let is_novel =
             self.features.seen.iter().any(|&feature| !self.seen.contains(feature as usize));
-        let proposal = Proposal { program, run, parentheses, is_novel };
+        let proposal = Proposal { program, run, depth, parentheses, is_novel };
         self.keep_if_long(&proposal);
         Some(proposal)
     }
 
     fn keep_if_long(&mut self, Proposal { program, run, .. }: &Proposal) {
         if run.outcome.status != Status::Ok
-            || !self.generator.hints.kinds.is_empty()
+            || self.generator.is_guided()
             || program.descendants().count() > 120
         {
             return;

@@ -178,7 +178,7 @@ impl<'a> Stream<'a> {
         for tries_left in (0..tries + 10).rev() {
             let Some(proposal) = self.source.propose(goal) else { continue };
             let is_wanted = match goal {
-                Goal::Depth => proposal.run.steps >= DEEP_STEPS,
+                Goal::Depth => proposal.depth >= DEEP_STEPS,
                 Goal::NewRule => proposal
                     .run
                     .rules

@@ -1,6 +1,7 @@
 //! A digest of each step of a run, which shows a mutant going astray before its outcome does.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use rulebench_semantics::limits::deeper;
 use rulebench_semantics::machine::{Heap, Observer, Term};
@@ -12,7 +13,8 @@ use crate::produce::features::Features;
 /// Each step's rule, and a digest of each component after it.
 #[derive(Debug, Default)]
 pub(crate) struct StepDigests {
-    rules: Vec<RuleId>,
+    /// Each step's rule, and its place among the digests.
+    steps: Vec<(RuleId, Range<usize>)>,
     digests: Vec<u64>,
     /// By the place of each term in the heap, or 0. Terms share much, so each is digested once.
     known: Vec<u64>,
@@ -24,7 +26,7 @@ const STEPS_WATCHED: usize = 120;
 impl StepDigests {
     /// Makes it ready for another run.
     pub fn cleared(&mut self) -> &mut Self {
-        self.rules.clear();
+        self.steps.clear();
         self.digests.clear();
         self.known.clear();
         self
@@ -33,10 +35,9 @@ impl StepDigests {
     /// A feature for each step after which the two differ: its rule, and the components that
     /// differ before and after it.
     pub fn departures<'a>(&'a self, other: &'a StepDigests) -> impl Iterator<Item = u32> + 'a {
-        let width = (self.digests.len() / self.rules.len().max(1)).max(1);
-        let steps = self.digests.chunks(width).zip(other.digests.chunks(width));
         let mut before = 0;
-        steps.zip(&self.rules).filter_map(move |((own, others), rule)| {
+        self.steps.iter().zip(&other.steps).filter_map(move |((rule, own), (_, others))| {
+            let (own, others) = (&self.digests[own.clone()], &other.digests[others.clone()]);
             let after =
                 own.iter().zip(others).fold(0, |bits, (a, b)| bits << 1 | u32::from(a != b));
             let before = std::mem::replace(&mut before, after);
@@ -71,16 +72,21 @@ impl StepDigests {
 
 impl Observer for StepDigests {
     fn step(&mut self, rule: RuleId, _: Option<RuleId>, part: &[Term], heap: &Heap) {
-        if self.rules.len() >= STEPS_WATCHED {
+        self.concluded(rule, part, &[], heap);
+    }
+
+    fn concluded(&mut self, rule: RuleId, inputs: &[Term], results: &[Term], heap: &Heap) {
+        if self.steps.len() >= STEPS_WATCHED {
             return;
         }
         if std::mem::replace(&mut self.collections, heap.collections) != heap.collections {
             self.known.clear();
         }
-        self.rules.push(rule);
-        for &term in part {
+        let start = self.digests.len();
+        for &term in inputs.iter().chain(results) {
             let digest = self.digest(term, heap);
             self.digests.push(digest);
         }
+        self.steps.push((rule, start..self.digests.len()));
     }
 }

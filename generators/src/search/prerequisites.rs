@@ -13,10 +13,12 @@ pub fn with_prerequisites(language: &Language, names: &[String]) -> Result<RuleS
     let mut kept = RuleSet::default();
     for name in names {
         let is_member = |&rule: &RuleId| {
-            language.rules()[rule]
-                .group
-                .as_ref()
-                .is_some_and(|group| group.eq_ignore_ascii_case(name))
+            let (own, judgment) = (&language.rules()[rule], language.judgment_of(rule));
+            let headings = own.group.iter().flat_map(|group| group.split(": ").chain([&**group]));
+            let mut names = headings
+                .chain(judgment.map(|it| &*it.name))
+                .chain(own.name.split_once('.').map(|it| it.1));
+            names.any(|own| own.eq_ignore_ascii_case(name))
         };
         let members: RuleSet = language.rule_ids().filter(is_member).collect();
         match language.rule_named(name) {

@@ -6,6 +6,7 @@ use rulebench_semantics::Tree;
 
 use crate::produce::generator::Generator;
 use crate::produce::positions::{Position, narrowed, positions};
+use crate::produce::typed::annotated_anew;
 
 /// One pass over the tree, parents first. After a success it stays at the same position, so `adopts`
 /// must accept only what is smaller by its own measure.
@@ -19,11 +20,16 @@ pub(crate) fn shrink_pass(
         let current = program.clone();
         for position in positions(generator.grammar, &current).iter().skip(next) {
             for candidate in candidates(generator, position) {
-                if let Some(changed) = replaced(&current, position, candidate)
-                    && adopts(&changed)?
-                {
-                    *program = changed;
-                    continue 'changed;
+                let Some(changed) = replaced(&current, position, candidate) else { continue };
+                // A smaller part may have another type, and so need other annotations.
+                let is_retyped =
+                    generator.typing.as_ref().is_some_and(|it| !it.is_annotation(position.slot));
+                let retyped = is_retyped.then(|| annotated_anew(generator, &changed)).flatten();
+                for changed in retyped.into_iter().chain([changed]) {
+                    if adopts(&changed)? {
+                        *program = changed;
+                        continue 'changed;
+                    }
                 }
             }
             next += 1;

@@ -92,3 +92,69 @@ fn every_mutant_has_a_name_of_its_own() {
             && mutant.description.ends_with('.')));
     }
 }
+
+#[test]
+fn a_mutant_that_the_machine_cannot_hold_is_not_listed() {
+    let with_premises = |count: usize| {
+        let premises: Vec<_> = (0..count).map(|index| format!("x{index} = n + n")).collect();
+        let rule = format!(
+            "Rule(name: \"dup\", from: \"n :: S, E, T, Dup :: P\", when: {premises:?}, to: \"S, E, T, P\")"
+        );
+        let text = format!(
+            r#"Language(format: 2, name: "large", extends: "cs320-stack", mistakes: [Mistake(name: "long", says: "", rules: [{rule}])])"#
+        );
+        Mutant::named(&Language::from_text(&text).unwrap(), "mistake/long").is_ok()
+    };
+    assert!(with_premises(100) && !with_premises(300));
+}
+
+#[test]
+fn judgments_have_mutants_of_each_kind() {
+    let typed = Language::load("cs320-typed").unwrap();
+    let ml = Language::from_text(include_str!("../../../examples/ml.ron")).unwrap();
+    let faults = [
+        (&typed, "andFalse/eager", "let r : bool = false && 1 / 0 = 1", "error: DivByZero"),
+        (&typed, "mistake/eager-and", "let r : bool = false && 1 / 0 = 1", "error: DivByZero"),
+        (&typed, "ltTrue/at-most", "let r : bool = 1 < 1", "value: true"),
+        (&typed, "lteTrue/less", "let r : bool = 1 <= 1", "value: false"),
+        (&typed, "eq/takes-any-type", "let r : bool = true = true", "value: true"),
+        (&typed, "add/wrong-order", "let r : int = x + y", "error: UnknownVar y"),
+        (&typed, "assert/drops-premise", "let f (x : int) : unit = assert 1", "value: <fun>"),
+        (
+            &typed,
+            "let/wrong-context",
+            "let f (y : int) : int = let x : int = x in x",
+            "value: <fun>",
+        ),
+        (
+            &typed,
+            "appRecEval/binding-order",
+            "let rec f (f : int) : int = f let r : int = f 1",
+            "value: <fun>",
+        ),
+        (
+            &typed,
+            "appEval/wrong-variable",
+            "let x : int = 1 let f (y : int) : int = x let x : int = 2 let r : int = f 0",
+            "value: 2",
+        ),
+        (&ml, "seq/stale-store", "let r = ref 1 in r := 2; !r", "value: 1"),
+        (&ml, "letValue/monomorphic", "let f = fun x -> x in (f 1, f true)", "error: Mismatch"),
+    ];
+    for (language, name, program, shown) in faults {
+        let all = mutants(language);
+        let mut runner = Runner::new(language);
+        assert!(
+            !runner.run(program, Limits::default()).outcome.plain_text().contains(shown),
+            "{name}"
+        );
+        let mut named = all.iter().filter(|mutant| mutant.name.contains(name));
+        assert!(
+            named.any(|it| it
+                .run(&mut runner, program, None, Limits::default())
+                .plain_text()
+                .contains(shown)),
+            "{name}"
+        );
+    }
+}

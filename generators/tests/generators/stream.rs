@@ -48,9 +48,8 @@ fn two_thousand_programs_cover_every_rule_and_are_distinct_deep_and_well_behaved
 fn a_language_with_no_hints_still_reaches_every_rule() {
     for name in rulebench_semantics::builtin_languages() {
         let text = source(name);
-        let language =
-            Language::from_text(&format!("{})", &text[..text.find("    generation:").unwrap()]))
-                .unwrap();
+        let Some(hints) = text.find("    generation:") else { continue };
+        let language = Language::from_text(&format!("{})", &text[..hints])).unwrap();
         assert_eq!(
             unused_rules(&language, &generate(&Generator::new(&language), 1, 2_000)),
             [""; 0],
@@ -74,20 +73,26 @@ fn compiled_programs_give_what_their_sources_give() {
     }
 }
 
-/// The machine stays inside a part between steps. An audit starts from the whole term each time.
 #[test]
-fn resuming_takes_the_steps_that_the_rules_read_plainly_take() {
+fn the_machine_takes_the_steps_that_the_solver_takes() {
     for language in built_in() {
         let mut runner = Runner::new(&language);
         for sample in generate(&Generator::new(&language), 5, 250) {
             let Some(program) = &sample.run.program else { continue };
             let mut taken = Vec::new();
             runner.trace(&sample.text, Limits::default(), |traced| {
-                taken.extend(traced.step.rule.map(|rule| language.rule_named(&rule).unwrap()));
+                taken.extend(traced.step.rule.is_some().then_some(traced.step));
                 ControlFlow::Continue(())
             });
-            let audit = runner.audit(program, Limits::small(2_000));
-            assert_eq!((audit.steps, audit.taken), (taken, sample.run.rules), "{}", sample.text);
+            let (steps, run) =
+                runner.trace_plainly(language.reference(), program, Limits::default());
+            assert!(run.outcome.looks_like(&sample.run.outcome), "{}", sample.text);
+            assert_eq!(
+                (steps, run.rules, run.steps),
+                (taken, sample.run.rules, sample.run.steps),
+                "{}",
+                sample.text
+            );
         }
     }
 }

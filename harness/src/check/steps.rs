@@ -67,7 +67,7 @@ pub(crate) fn first_difference(
 ) -> Option<usize> {
     let language = runner.language();
     let expected = expected.get(1..).unwrap_or_default();
-    let mut names_another = |own: &Step, given: &Step| {
+    let names_another = |own: &Step, given: &Step| {
         let Some(name) = given
             .rule
             .as_ref()

@@ -9,6 +9,7 @@ mod divergence;
 mod feedback;
 mod finding;
 mod page;
+mod proof;
 mod rules;
 mod strings;
 mod trace;

@@ -7,7 +7,7 @@ use rulebench_semantics::{Language, OpenPoint};
 use super::page::{anchor, page};
 use super::typeset::{equations, formula, function, inference, productions};
 use super::verbatim::{names, program, prose};
-use crate::handout::{Group, groups};
+use crate::handout::{FOUND, Group, groups};
 use crate::text::one_line;
 
 /// The grammar, the rules, the equations, the errata and the open points, set as a handout.
@@ -17,7 +17,12 @@ pub fn rules(language: &Language) -> String {
     let manual = language.manual();
     let sections = [
         ("grammar", "Grammar", Some(grammar(&manual))),
-        ("configurations", "Configurations", Some(configurations(&manual))),
+        ("judgments", "Judgments", (!manual.judgments.is_empty()).then(|| judgments(&manual))),
+        (
+            "configurations",
+            "Configurations",
+            (!manual.configuration.is_empty()).then(|| configurations(&manual)),
+        ),
         ("rules", "Rules", Some(all_rules(&manual))),
         ("functions", "Functions", (!manual.functions.is_empty()).then(|| functions(&manual))),
         ("errata", "Errata", (!manual.errata.is_empty()).then(|| errata(&manual))),
@@ -52,6 +57,20 @@ fn grammar(manual: &Manual) -> Markup {
                 }
             }
         }
+    }
+}
+
+fn judgments(manual: &Manual) -> Markup {
+    html! {
+        @for judgment in &manual.judgments {
+            p {
+                strong { (one_line(&judgment.name)) } ": "
+                @for (index, form) in judgment.forms.iter().enumerate() { @if index > 0 { ", or just " } (formula(form)) }
+                @if !judgment.about.is_empty() { br; (prose(&judgment.about)) }
+            }
+        }
+        @if manual.rules.iter().any(|rule| !rule.errors.is_empty()) { p.aside { (prose(FOUND)) } }
+        @if !manual.main.is_empty() { p { "A run derives, in turn:" } (equations(&manual.main)) }
     }
 }
 

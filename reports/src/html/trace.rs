@@ -4,24 +4,33 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 
 use maud::{Markup, PreEscaped, html};
+use rulebench_semantics::typeset::Proof;
 use rulebench_semantics::{Language, Run, Status, Traced};
 use serde_json::json;
 
 use super::page::page;
+use super::proof::derivations;
 use super::strings::Strings;
 use super::typeset;
 use super::verbatim::{self, exact, names, prose};
 use crate::text::{counted, one_line};
 
-/// A page that steps through a run. `steps` begins with the start, and may stop before `run` does.
+/// A page with a run's derivations, that then steps through it. `steps` begins with the start, and may stop before `run` does.
 ///
 /// Step 12 is at `#step-12`.
-pub fn trace(language: &Language, program: &str, steps: &[Traced], run: &Run) -> String {
+pub fn trace(
+    language: &Language,
+    program: &str,
+    proofs: &[Proof],
+    steps: &[Traced],
+    run: &Run,
+) -> String {
     let recorded = steps.len().saturating_sub(1);
     let body = html! {
         details open[program.lines().count() <= 8] { summary { "Program" } (verbatim::program(program)) }
         (ending(language, program, run))
-        @if (recorded as u64) < run.steps {
+        @if !proofs.is_empty() { (derivations(language, proofs)) }
+        @if proofs.is_empty() && (recorded as u64) < run.steps {
             p.verdict #partial { "This page holds only the first " (recorded) " of the run's " (run.steps) " steps." }
         }
         @if !steps.is_empty() { (stepper(language, steps)) }

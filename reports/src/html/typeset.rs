@@ -4,7 +4,7 @@ use maud::{Markup, html};
 use rulebench_semantics::typeset::{Formula, FunctionView, Piece, Production, Role, RuleView};
 
 use super::verbatim::prose;
-use crate::handout::{ARROW, Metavariable};
+use crate::handout::{ARROW, DESCENDS, Metavariable, failure_of};
 use crate::text::one_line;
 
 /// A line of mathematics, which breaks before an arrow if it must break.
@@ -61,6 +61,9 @@ pub(crate) fn inference(rule: &RuleView, name: Markup) -> Markup {
             div.bar {}
             div.name { (name) }
             div.conclusion { (formula(&rule.conclusion)) }
+            @if !rule.errors.is_empty() {
+                div.failures { @for each in &rule.errors { div { span.aside { (failure_of(each)) } " " (formula(&each.error)) } } }
+            }
         }
     }
 }
@@ -97,6 +100,7 @@ pub(crate) fn function(function: &FunctionView) -> Markup {
     html! {
         @if !function.about.is_empty() { p { (prose(&function.about)) } }
         (equations(&function.equations))
+        @if function.descends { p.aside { (DESCENDS) } }
     }
 }
 

@@ -9,7 +9,7 @@ const ACCENTED: &str =
 
 /// Each character, followed by what sets it in mathematics.
 const MATHEMATICS: &str = r"
-    ⟨\langle ⟩\rangle ⟦[\mkern-3mu[ ⟧]\mkern-3mu] ⌊\lfloor ⌋\rfloor ⌈\lceil ⌉\rceil
+    ⟨\langle ⟩\rangle ⟦[\mkern-3mu[ ⟧]\mkern-3mu] ⦇(\mkern-4mu| ⦈|\mkern-4mu) ⊣\dashv ⌊\lfloor ⌋\rfloor ⌈\lceil ⌉\rceil
     ⟶\longrightarrow →\rightarrow ←\leftarrow ↔\leftrightarrow ⇒\Rightarrow ⇐\Leftarrow
     ⇔\Leftrightarrow ⟹\Longrightarrow ↦\mapsto ⇓\Downarrow ↓\downarrow ↑\uparrow
     ≠\neq ≤\leq ≥\geq ≡\equiv ≈\approx ∈\in ∉\notin ⊂\subset ⊆\subseteq ⊢\vdash ⊨\models

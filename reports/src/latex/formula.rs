@@ -57,6 +57,7 @@ fn variable(name: &str) -> String {
     let Metavariable { stem, subscript, primes } = Metavariable::new(name);
     let mut set = match stem.as_bytes() {
         [letter] if letter.is_ascii_alphabetic() => stem.to_owned(),
+        _ if stem.chars().count() == 1 && !stem.is_ascii() => stem.chars().map(symbol).collect(),
         _ => boxed(r"\textit", stem, Font::Proportional),
     };
     if subscript.bytes().any(|byte| !byte.is_ascii_alphanumeric()) {

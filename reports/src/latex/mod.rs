@@ -2,12 +2,14 @@
 
 mod escape;
 mod formula;
+mod proof;
 
 use rulebench_semantics::Language;
-use rulebench_semantics::typeset::{Formula, Manual, RuleView};
+use rulebench_semantics::typeset::{ErrorView, Formula, Manual, RuleView};
 
 use self::formula::{code, formula, prose, words};
-use crate::handout::{Group, groups};
+pub use self::proof::derivations;
+use crate::handout::{DESCENDS, FOUND, Group, failure_of, groups};
 
 /// A document for pdflatex that needs only LaTeX's base packages.
 ///
@@ -23,6 +25,7 @@ pub fn rules(language: &Language) -> String {
     ];
     let sections = [
         ("Grammar", grammar(&manual)),
+        ("Judgments", judgments(&manual)),
         ("Configurations", configurations(&manual)),
         ("Rules", all_rules(&manual)),
         ("Functions", functions(&manual)),
@@ -70,7 +73,26 @@ fn grammar(manual: &Manual) -> Vec<String> {
     lines
 }
 
+fn judgments(manual: &Manual) -> Vec<String> {
+    let mut lines = Vec::new();
+    for judgment in &manual.judgments {
+        let forms: Vec<_> =
+            judgment.forms.iter().map(|form| format!(r"\rbmath{{{}}}", formula(form))).collect();
+        let (name, about) = (words(&judgment.name), prose(&judgment.about));
+        lines.push(format!(r"\textbf{{{name}}}: {}. {about}\par", forms.join(", or just ")));
+    }
+    lines.extend(
+        manual.rules.iter().any(|rule| !rule.errors.is_empty()).then(|| prose(FOUND) + r"\par"),
+    );
+    lines.extend((!manual.main.is_empty()).then(|| r"A run derives, in turn:\par".to_owned()));
+    lines.extend(manual.main.iter().map(equation));
+    lines
+}
+
 fn configurations(manual: &Manual) -> Vec<String> {
+    if manual.configuration.is_empty() {
+        return Vec::new();
+    }
     let components = words(&manual.configuration.join(", "));
     let mut lines = vec![
         format!(r"A configuration is $\langle$\textit{{{components}}}$\rangle$."),
@@ -107,8 +129,12 @@ fn part(part: Option<u32>) -> String {
 fn rule(group: &Group<'_>, rule: &RuleView) -> String {
     let otherwise = rule.otherwise.then(|| r"\textit{no other rule applies}".to_owned());
     let premises: Vec<String> = rule.premises.iter().map(formula).chain(otherwise).collect();
+    let error = |it: &ErrorView| {
+        format!("\\par{{\\footnotesize {} \\rbmath{{{}}}}}\n", failure_of(it), formula(&it.error))
+    };
+    let errors: String = rule.errors.iter().map(error).collect();
     format!(
-        "\n\\begin{{described}}{{{}{}}}\n\\rbrule{{{}}}\n  {{{}}}\n  {{{}}}\n\\end{{described}}",
+        "\n\\begin{{described}}{{{}{}}}\n\\rbrule{{{}}}\n  {{{}}}\n  {{{}}}\n{errors}\\end{{described}}",
         prose(&rule.about),
         part(group.own_part(rule)),
         words(&rule.name),
@@ -126,6 +152,7 @@ fn functions(manual: &Manual) -> Vec<String> {
         lines.push(format!("\n\\subsubsection{{{}}}", words(&function.name)));
         lines.push(format!(r"{}\par", prose(&function.about)));
         lines.extend(function.equations.iter().map(equation));
+        lines.extend(function.descends.then(|| words(DESCENDS)));
     }
     lines
 }

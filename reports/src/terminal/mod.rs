@@ -5,6 +5,7 @@ mod corpus;
 mod coverage;
 mod diagnostics;
 mod grades;
+mod proof;
 mod rules;
 mod trace;
 
@@ -15,6 +16,7 @@ pub use self::corpus::{corpus, shortfalls};
 pub use self::coverage::coverage;
 pub use self::diagnostics::{diagnostic, lint_finding};
 pub use self::grades::grades;
+pub use self::proof::proof;
 pub use self::rules::rules;
 pub use self::trace::Tracer;
 

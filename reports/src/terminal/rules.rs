@@ -4,6 +4,7 @@ use rulebench_semantics::Language;
 use rulebench_semantics::typeset::{Formula, Role, RuleView};
 
 use super::{CODE, FAINT, STRONG, paint, visible};
+use crate::handout::{DESCENDS, FOUND, failure_of};
 
 pub(super) fn formula(formula: &Formula) -> String {
     let piece = |piece: &rulebench_semantics::typeset::Piece| {
@@ -41,6 +42,11 @@ pub(super) fn inference(rule: &RuleView) -> Vec<String> {
     premises
         .into_iter()
         .chain([bar_line, centred(width(&rule.conclusion), formula(&rule.conclusion))])
+        .chain(
+            rule.errors
+                .iter()
+                .map(|it| format!("{} {}", paint(FAINT, &failure_of(it)), formula(&it.error))),
+        )
         .collect()
 }
 
@@ -80,10 +86,21 @@ pub fn rules(language: &Language) -> String {
         visible(&format!("\u{27e8}{}\u{27e9}", manual.configuration.join(", "))),
         format!("starts as {}", formula(&manual.start)),
     ];
-    section(
-        "Configuration",
-        outline.into_iter().chain(manual.abbreviations.iter().map(formula)).collect(),
-    );
+    let judgments = manual.judgments.iter().flat_map(|judgment| {
+        let forms = judgment.forms.iter().map(formula).collect::<Vec<_>>().join(",  or just  ");
+        let about =
+            (!judgment.about.is_empty()).then(|| format!("  {}", paint(FAINT, &judgment.about)));
+        [format!("{}:  {forms}", visible(&judgment.name))].into_iter().chain(about)
+    });
+    let has_errors = manual.rules.iter().any(|rule| !rule.errors.is_empty());
+    section("Judgments", judgments.chain(has_errors.then(|| paint(FAINT, FOUND))).collect());
+    section("A run derives, in turn", manual.main.iter().map(formula).collect());
+    if !manual.configuration.is_empty() {
+        section(
+            "Configuration",
+            outline.into_iter().chain(manual.abbreviations.iter().map(formula)).collect(),
+        );
+    }
     for group in manual.rules.chunk_by(|a, b| a.group == b.group) {
         let part = group[0].part.map(|part| format!(" (part {part})")).unwrap_or_default();
         let body = group.iter().flat_map(|rule| {
@@ -96,6 +113,7 @@ pub fn rules(language: &Language) -> String {
         [String::new(), paint(FAINT, &function.about)]
             .into_iter()
             .chain(function.equations.iter().map(formula))
+            .chain(function.descends.then(|| paint(FAINT, DESCENDS)))
     });
     section("Functions", functions.collect());
     let about = |rules: &[String]| {

@@ -14,7 +14,7 @@ fn hostile_pages() -> [String; 4] {
         html::rules(&language),
         html::check(&language, &hostile_report(), NASTY),
         html::coverage(&language, &hostile_coverage(&language)),
-        html::trace(&language, &program, &steps, &run),
+        html::trace(&language, &program, &[], &steps, &run),
     ]
 }
 

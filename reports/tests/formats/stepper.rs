@@ -7,7 +7,7 @@ use crate::fixtures::{stack_language, traced};
 
 fn page(language: &Language, program: &str, most: usize) -> String {
     let (steps, run) = traced(language, program, most);
-    html::trace(language, program, &steps, &run)
+    html::trace(language, program, &[], &steps, &run)
 }
 
 #[test]
@@ -87,7 +87,7 @@ fn assert_shows(page: &str, steps: &[Traced], numbers: [usize; 3]) {
 fn a_long_run_stays_small() {
     let (language, program) = (stack_language(), "def F dup ? 1 swap - #F ; ; 20000 #F");
     let (steps, run) = traced(&language, program, 100_000);
-    let page = html::trace(&language, program, &steps, &run);
+    let page = html::trace(&language, program, &[], &steps, &run);
     assert!(page.len() < 3_000_000, "{} bytes", page.len());
     assert_shows(&page, &steps, [7_777, 54_321, 100_000]);
 }
@@ -102,7 +102,7 @@ fn large_components_are_stored_as_edits_and_shown_exactly() {
         // Offsets into strings must be counted as the browser counts them.
         traced.step.config.entry("stack".to_owned()).and_modify(|it| it.insert_str(0, "😀é "));
     }
-    let page = html::trace(&language, program, &steps, &run);
+    let page = html::trace(&language, program, &[], &steps, &run);
     assert!(page.len() < 300_000, "{} bytes", page.len());
     assert_shows(&page, &steps, [150, 2_345, 5_000]);
 }

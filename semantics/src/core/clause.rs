@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::ids::{FunctionId, Head, SortId};
+use super::ids::{FunctionId, Head, JudgmentId, SortId};
 use super::primitive::Primitive;
 
 /// A pattern or an expression.
@@ -12,6 +12,8 @@ pub enum Expr {
     Var(Arc<str>),
     /// `_`.
     Wildcard,
+    /// A component of a judgment that the rule does not write: the one that is at hand.
+    Implicit,
     /// An integer.
     Int(i64),
     /// A string.
@@ -37,6 +39,10 @@ pub enum Premise {
     Match(Expr, Expr),
     /// The first configuration steps to one that matches the second.
     Step(Vec<Expr>, Vec<Expr>),
+    /// A judgment holds of these inputs, with results that match these patterns.
+    Judge(JudgmentId, Vec<Expr>, Vec<Expr>),
+    /// The premise holds. If it does not, the rule gives this error, in which `found` is what the premise had.
+    Else(Box<Premise>, Expr),
 }
 
 /// What rules, equations and ends all are.
@@ -53,6 +59,9 @@ pub struct Clause {
 impl Expr {
     /// The empty list.
     pub const NIL: Expr = Expr::Node(Head::NIL, Vec::new());
+
+    /// `none`.
+    pub const NONE: Expr = Expr::Node(Head::NONE, Vec::new());
 
     /// `first :: rest`.
     pub fn cons(first: Expr, rest: Expr) -> Expr {
@@ -128,18 +137,32 @@ impl Expr {
             (Expr::Node(a, left), Expr::Node(b, right)) => {
                 a != b || left.iter().zip(right).any(|(a, b)| a.excludes(b))
             }
+            (Expr::Int(a), Expr::Int(b)) => a != b,
             _ => false,
         }
     }
 }
 
 impl Premise {
+    /// The premise without its `else`.
+    pub fn condition(&self) -> &Premise {
+        if let Premise::Else(condition, _) = self { condition } else { self }
+    }
+
+    /// As [`Premise::condition`].
+    pub fn condition_mut(&mut self) -> &mut Premise {
+        if let Premise::Else(condition, _) = self { condition } else { self }
+    }
+
     /// Its patterns and expressions.
     pub fn exprs(&self) -> Vec<&Expr> {
         match self {
             Premise::Test(test) => vec![test],
             Premise::Match(pattern, value) => vec![pattern, value],
-            Premise::Step(from, to) => from.iter().chain(to).collect(),
+            Premise::Step(from, to) | Premise::Judge(_, from, to) => {
+                from.iter().chain(to).collect()
+            }
+            Premise::Else(condition, error) => [condition.exprs(), vec![error]].concat(),
         }
     }
 
@@ -148,7 +171,12 @@ impl Premise {
         match self {
             Premise::Test(test) => vec![test],
             Premise::Match(pattern, value) => vec![pattern, value],
-            Premise::Step(from, to) => from.iter_mut().chain(to).collect(),
+            Premise::Step(from, to) | Premise::Judge(_, from, to) => {
+                from.iter_mut().chain(to).collect()
+            }
+            Premise::Else(condition, error) => {
+                condition.exprs_mut().into_iter().chain([error]).collect()
+            }
         }
     }
 }
@@ -158,6 +186,14 @@ impl Clause {
     pub fn step(&self) -> Option<(usize, &[Expr], &[Expr])> {
         self.premises.iter().enumerate().find_map(|(index, premise)| match premise {
             Premise::Step(from, to) => Some((index, from.as_slice(), to.as_slice())),
+            _ => None,
+        })
+    }
+
+    /// The judgments among its premises, in order.
+    pub fn judgments(&self) -> impl Iterator<Item = JudgmentId> {
+        self.premises.iter().filter_map(|premise| match premise.condition() {
+            Premise::Judge(judgment, ..) => Some(*judgment),
             _ => None,
         })
     }

@@ -101,6 +101,8 @@ ids! {
     RuleId(u32);
     /// A function that is defined by equations.
     FunctionId(u32);
+    /// A judgment.
+    JudgmentId(u32);
     /// A sort of terms.
     SortId(u32);
     /// A sort of the grammar.

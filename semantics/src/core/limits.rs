@@ -27,7 +27,7 @@ pub(crate) const OPEN_POINTS: usize = 64;
 pub struct Limits {
     /// Steps of the rules.
     pub steps: u64,
-    /// Uses of equations within one step.
+    /// Uses of equations, and of premises that fail, within one step.
     pub calls: u64,
     /// Bytes of terms that are in use at one time.
     pub memory: usize,
@@ -82,22 +82,28 @@ impl Limits {
 
 /// The limit that a run passed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Exhausted {
+pub enum Exhausted {
+    /// [`Limits::steps`].
     Steps,
+    /// [`Limits::calls`].
     Calls,
+    /// [`Limits::memory`].
     Memory,
+    /// [`Limits::allocation`].
     Allocation,
+    /// [`Limits::integer_bits`].
     IntegerSize,
+    /// [`Limits::string_bytes`].
     StringSize,
 }
 
 impl Exhausted {
-    pub fn describe(self, limits: &Limits) -> String {
+    pub(crate) fn describe(self, limits: &Limits) -> String {
         match self {
             Exhausted::Steps => format!("the run passed the limit of {} steps", limits.steps),
             Exhausted::Calls => {
                 format!(
-                    "one step passed the limit of {} uses of equations; they may never end",
+                    "one step passed the limit of {} uses of equations and premises; they may never end",
                     limits.calls
                 )
             }

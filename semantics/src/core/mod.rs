@@ -8,25 +8,34 @@ mod clause;
 pub(crate) mod diagnostic;
 mod ids;
 mod integers;
+mod judgment;
 pub mod limits;
 mod outcome;
+mod plan;
 mod precedence;
 mod primitive;
 mod semantics;
 mod signature;
+mod sketch;
+mod step_rule;
 mod tree;
 
 pub use clause::{Clause, Expr, Premise};
 pub use ids::{
-    BitSet, FunctionId, Head, HeadSet, Id, IdSet, NonterminalId, RuleId, RuleSet, SortId,
-    TerminalId, TokenId,
+    BitSet, FunctionId, Head, HeadSet, Id, IdSet, JudgmentId, NonterminalId, RuleId, RuleSet,
+    SortId, TerminalId, TokenId,
 };
 pub use integers::Integers;
+pub use judgment::{Judgment, Mark, Parameter, WrittenForm};
 pub use outcome::{Case, Outcome, Status, Step};
+pub(crate) use plan::{Plan, Stage, Task, alike, branches};
 pub use precedence::{ATOM, Count, Gap, Grouping, Precedence};
 pub use primitive::Primitive;
 pub(crate) use primitive::{INFIX, MINUS_LEVEL, NOT_LEVEL};
 pub use semantics::{ActiveRule, Replacement, Semantics};
 pub(crate) use signature::Part;
 pub use signature::{Binder, Constructor, Signature, Sort, Type};
+pub use sketch::ELISION;
+pub(crate) use sketch::{Layer, sketch};
+pub(crate) use step_rule::StepRole;
 pub use tree::Tree;

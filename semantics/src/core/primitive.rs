@@ -65,9 +65,35 @@ primitives! {
     Trim "trim" (STRING) -> STRING;
     Sort "sort" (LIST) -> LIST;
     Fetch "fetch" (MAP, ANY) -> ANY;
+    Lookup "E(x)" (MAP, ANY) -> ANY;
     Update "update" (MAP, ANY, ANY) -> MAP;
+    NewKey "new_key" (MAP) -> INT;
     Entries "entries" (MAP) -> LIST;
     Substitute "subst" (ANY, NAME, ANY) -> ANY;
+    Fresh "fresh" () -> ANY;
+    Generalize "generalize" (ANY, ANY) -> ANY;
+    Instantiate "instantiate" (ANY) -> ANY;
+}
+
+impl Primitive {
+    /// What `new_key` gives: an integer that is no key, and the next one if the keys are 0, 1, 2 and so on.
+    pub(crate) fn new_key(is_key: impl Fn(i64) -> bool) -> i64 {
+        let mut absent = 0;
+        while absent < 1 << 60 && is_key(absent) {
+            absent = 2 * absent + 1;
+        }
+        let mut present = (absent - 1) >> 1;
+        while absent - present > 1 {
+            let middle = present.midpoint(absent);
+            *(if is_key(middle) { &mut present } else { &mut absent }) = middle;
+        }
+        absent
+    }
+
+    /// Whether it works on unknowns, which only a judgment that infers has.
+    pub fn needs_unknowns(self) -> bool {
+        matches!(self, Primitive::Fresh | Primitive::Generalize | Primitive::Instantiate)
+    }
 }
 
 /// Infix operators: how tightly each binds, and whether it groups to the right.

@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use super::clause::{Clause, Expr};
-use super::ids::{FunctionId, IdSet, RuleId};
+use super::ids::{FunctionId, IdSet, JudgmentId, RuleId};
 use super::integers::Integers;
+use super::judgment::Judgment;
 
 /// A rule as it is run.
 #[derive(Clone, Debug)]
 pub struct ActiveRule {
     /// Which rule it is, whatever its place among the others. A mutant may give one rule several clauses.
     pub id: RuleId,
+    /// The judgment that it concludes, or none for a rule that takes a step.
+    pub judgment: Option<JudgmentId>,
     /// Whether it is tried only after all the others.
     pub otherwise: bool,
     /// What it says.
@@ -24,12 +27,16 @@ pub struct Semantics {
     pub integers: Integers,
     /// How many components a configuration has.
     pub components: usize,
+    /// What each judgment relates.
+    pub judgments: Arc<[Judgment]>,
     /// The rules, in the file's order.
     pub rules: Vec<ActiveRule>,
     /// Each function's equations.
     pub functions: Vec<Vec<Arc<Clause>>>,
-    /// From the program to the first configuration.
+    /// From the program to the first configuration, by way of any judgments about it.
     pub start: Arc<Clause>,
+    /// From an error of those judgments, and each threaded component then, to the output and the final values.
+    pub failure: Option<Arc<Clause>>,
     /// From a last configuration to its final values.
     pub ends: Vec<Arc<Clause>>,
     /// From the program to one of the target language.
@@ -37,10 +44,18 @@ pub struct Semantics {
 }
 
 impl Semantics {
-    /// The rules in the order that they are tried in.
-    pub fn by_priority(&self) -> impl Iterator<Item = &ActiveRule> {
-        let marked = |otherwise| self.rules.iter().filter(move |rule| rule.otherwise == otherwise);
+    /// The rules of a judgment, or else those that take steps, in the order that they are tried in.
+    pub fn by_priority(&self, judgment: Option<JudgmentId>) -> impl Iterator<Item = &ActiveRule> {
+        let marked = move |otherwise| {
+            (self.rules.iter())
+                .filter(move |rule| (rule.judgment, rule.otherwise) == (judgment, otherwise))
+        };
         marked(false).chain(marked(true))
+    }
+
+    /// The clauses that any run may use, whatever rules it takes.
+    pub fn outer_clauses(&self) -> impl Iterator<Item = &Arc<Clause>> {
+        self.ends.iter().chain([&self.start]).chain(&self.failure)
     }
 
     /// The functions that these clauses call, directly or not.

@@ -29,7 +29,11 @@ impl Head {
     pub const MAP: Head = Head(10);
     /// Left behind by the collector where a term has moved.
     pub(crate) const MOVED: Head = Head(11);
-    pub(crate) const FIRST_DECLARED: Head = Head(12);
+    /// What inference has not determined, over its number. A negative number stands for any term at all.
+    pub const UNKNOWN: Head = Head(12);
+    /// A part of a program that a generator has yet to choose, over its number.
+    pub const HOLE: Head = Head(13);
+    pub(crate) const FIRST_DECLARED: Head = Head(14);
 
     /// Whether a language file declares it.
     pub fn is_declared(self) -> bool {
@@ -163,6 +167,8 @@ impl Default for Signature {
         for name in built_in {
             signature.add(name, Vec::new());
         }
+        signature.add("an unknown", vec![Type::INT]);
+        signature.add("a hole", vec![Type::INT]);
         signature
     }
 }
@@ -182,6 +188,12 @@ impl Signature {
         self.by_name.insert(name.to_owned(), head);
         self.sorts[0].heads.insert(head);
         head
+    }
+
+    /// Lets a file write `Unknown(n)`. Only one with a judgment that infers gives up that name.
+    pub(crate) fn name_unknowns(&mut self) {
+        "Unknown".clone_into(&mut self.constructors[Head::UNKNOWN].name);
+        self.by_name.insert("Unknown".to_owned(), Head::UNKNOWN);
     }
 
     /// Adds a target language's constructors under a prefix, and returns where they start.

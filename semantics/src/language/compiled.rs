@@ -6,12 +6,14 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::open::OpenPoint;
 use crate::core::{Semantics, Signature};
 use crate::machine::{Code, Constants, TooLarge};
+use crate::solver::Rulebook;
 
 /// Rules that a runner can run: a language's own, or an edited copy of them.
 #[derive(Debug)]
 pub struct CompiledRules {
     pub(crate) semantics: Semantics,
     pub(crate) code: Code,
+    rulebook: OnceLock<Rulebook>,
 }
 
 impl CompiledRules {
@@ -21,23 +23,28 @@ impl CompiledRules {
         constants: &Constants,
     ) -> Result<Self, TooLarge> {
         Ok(CompiledRules {
-            code: Code::compile(&semantics, signature, constants, false)?,
+            code: Code::compile(&semantics, signature, constants)?,
             semantics,
+            rulebook: OnceLock::new(),
         })
+    }
+
+    /// The same rules for the solver.
+    pub(crate) fn rulebook(&self) -> &Rulebook {
+        self.rulebook.get_or_init(|| Rulebook::new(&self.semantics))
     }
 }
 
 pub(crate) struct Engine {
     pub constants: Constants,
     pub reference: CompiledRules,
-    pub audit_code: OnceLock<Option<Code>>,
     /// By the reading that is taken of each open point, where 0 is the reference's.
     readings: Mutex<BTreeMap<Vec<usize>, Option<Arc<CompiledRules>>>>,
 }
 
 impl Engine {
     pub fn new(reference: CompiledRules, constants: Constants) -> Self {
-        Engine { constants, reference, audit_code: OnceLock::new(), readings: Mutex::default() }
+        Engine { constants, reference, readings: Mutex::default() }
     }
 
     /// The rules with the `taken` reading of each point. Each combination is compiled when first needed.

@@ -15,7 +15,7 @@ pub(crate) struct Definition {
     pub errata: Vec<Erratum>,
 }
 
-/// The components of a configuration.
+/// The components of a configuration. A language that takes no steps has none that a user sees.
 #[derive(Clone, Debug, Default)]
 pub struct Configuration {
     /// Each one's name.
@@ -31,14 +31,18 @@ pub struct Configuration {
 impl Configuration {
     /// The constructor that a rule is about: that of its command, or else those of what it returns to.
     pub(crate) fn constructs(&self, rule: &Clause, is_written: impl Fn(Head) -> bool) -> Vec<Head> {
-        let top = |pattern: &Expr| match pattern.spine().0.first().copied().unwrap_or(pattern) {
-            Expr::Node(head, _) if head.is_declared() => Some(*head),
-            _ => None,
-        };
-        match self.program.and_then(|program| top(&rule.inputs[program])) {
+        match self.program.and_then(|program| top_construct(&rule.inputs[program])) {
             Some(head) if is_written(head) => vec![head],
-            _ => rule.inputs.iter().filter_map(top).collect(),
+            _ => rule.inputs.iter().filter_map(top_construct).collect(),
         }
+    }
+}
+
+/// The declared constructor of a pattern, or of the first element if it is a list.
+pub(super) fn top_construct(pattern: &Expr) -> Option<Head> {
+    match pattern.spine().0.first().copied().unwrap_or(pattern) {
+        Expr::Node(head, _) if head.is_declared() => Some(*head),
+        _ => None,
     }
 }
 
@@ -53,7 +57,7 @@ pub struct Rule {
     pub group: Option<String>,
     /// The part of the assignment that it belongs to.
     pub part: Option<u32>,
-    /// Whether it is written as `Error(...)`.
+    /// Whether it is written as `Error(...)`, or concludes an error.
     pub is_error: bool,
     pub(crate) open: u64,
     pub(crate) span: Span,
@@ -81,6 +85,10 @@ pub struct Function {
     pub name: String,
     /// What it is for.
     pub about: String,
+    /// How many of its cases the file writes.
+    pub written: usize,
+    /// Whether further cases take it into the parts of any other term.
+    pub descends: bool,
     pub(crate) span: Span,
 }
 

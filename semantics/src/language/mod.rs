@@ -24,9 +24,11 @@ pub(crate) use self::origin::Origin;
 pub use self::testing::SubmissionFormat;
 pub(crate) use self::testing::Testing;
 use crate::core::diagnostic::{Place, UnknownName};
-use crate::core::{Head, Integers, RuleId, Semantics, Signature, Tree};
+use crate::core::limits::Limits;
+use crate::core::{Head, Integers, Judgment, JudgmentId, RuleId, Semantics, Signature, Tree};
 use crate::machine::TooLarge;
-use crate::syntax::Grammar;
+use crate::solver::Solver;
+use crate::syntax::{Form, Grammar};
 
 /// A language: its grammar and rules, checked and compiled.
 pub struct Language {
@@ -92,14 +94,46 @@ impl Language {
     /// A rule's id.
     pub fn rule_named(&self, name: &str) -> Result<RuleId, UnknownName> {
         let names = self.rules().iter().map(|rule| &rule.name);
-        RuleId::find(self.rules(), |rule| rule.name == name)
+        let is_named = |&rule: &RuleId| {
+            let (own, judgment) = (&self.rules()[rule].name, self.judgment_of(rule));
+            own == name || judgment.is_some_and(|it| name.split_once('.') == Some((&it.name, own)))
+        };
+        self.rule_ids()
+            .find(is_named)
             .ok_or_else(|| UnknownName::new(self.name(), "rule", name, names))
     }
 
     /// The constructor of a rule's command, or else those of what it returns to.
     pub fn constructs_of(&self, rule: RuleId) -> Vec<Head> {
         let is_written = |head| self.grammar.production(head).is_some();
-        self.configuration().constructs(&self.semantics().rules[rule].clause, is_written)
+        let clause = &self.semantics().rules[rule].clause;
+        match self.judgment_of(rule) {
+            Some(judgment) => {
+                definition::top_construct(&clause.inputs[judgment.subject]).into_iter().collect()
+            }
+            None => self.configuration().constructs(clause, is_written),
+        }
+    }
+
+    /// Its judgments, in the file's order.
+    pub fn judgments(&self) -> &[Judgment] {
+        &self.semantics().judgments
+    }
+
+    /// The judgment that a rule concludes, unless it takes a step.
+    pub fn judgment_of(&self, rule: RuleId) -> Option<&Judgment> {
+        let judgment: JudgmentId = self.semantics().rules.get(rule.index())?.judgment?;
+        Some(&self.judgments()[judgment])
+    }
+
+    /// Whether a run goes on by steps of a configuration, after any judgments about the program.
+    pub fn takes_steps(&self) -> bool {
+        !self.components().is_empty()
+    }
+
+    /// The plain reading of some rules, for one run.
+    pub fn solver<'a>(&'a self, rules: &'a CompiledRules, limits: Limits) -> Solver<'a> {
+        Solver::new(rules.rulebook(), self.signature(), limits)
     }
 
     /// The production that a rule is about, if it is about one.
@@ -151,6 +185,11 @@ impl Language {
     /// Where a rule is written.
     pub fn place_of_rule(&self, rule: RuleId) -> Option<Place> {
         self.origin.sources.place(self.definition.rules[rule].span)
+    }
+
+    /// Where a form of the grammar is written.
+    pub fn place_of_form(&self, form: &Form) -> Option<Place> {
+        self.origin.sources.place(form.span)
     }
 
     /// Whether two rules are rows of one family.

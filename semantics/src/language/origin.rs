@@ -1,16 +1,19 @@
 //! The files that a language was loaded from.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::core::diagnostic::{Problem, Sources};
+use crate::core::diagnostic::{Problem, Sources, Span};
 
 pub(crate) struct Origin {
     pub bundle: Bundle,
     pub sources: Sources,
     /// Likely mistakes that do not stop the language from running.
     pub doubts: Vec<Problem>,
+    /// The variables that a premise binds and nothing uses.
+    pub unused: Vec<(Arc<str>, Span)>,
 }
 
 /// Every file that a language needs, so that it can be stored whole and loaded anywhere.

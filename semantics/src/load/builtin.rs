@@ -11,6 +11,7 @@ const LANGUAGES: &[(&str, &str)] = files!(
     "cs320-base",
     "cs320-fun",
     "cs320-log",
+    "cs320-typed",
     "cs381-stack",
     "pfl-machine",
     "pfl-while"

@@ -18,6 +18,7 @@ pub use self::builtin::builtin_languages;
 use self::define::define;
 use self::file::Files;
 use self::input::{InputError, read_text};
+pub use self::lint::Doubt;
 use crate::core::diagnostic::{Diagnostic, suggestion};
 use crate::core::limits::LANGUAGE_FILE_BYTES;
 use crate::language::{Bundle, Language};

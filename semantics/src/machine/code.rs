@@ -1,7 +1,8 @@
 //! The instructions that rules and equations are compiled to.
 
 use super::heap::Term;
-use crate::core::{Head, HeadSet, Integers, Primitive, RuleId};
+use crate::core::{Head, HeadSet, Integers, JudgmentId, Primitive, RuleId};
+use crate::solver::Rulebook;
 
 /// A byte, so that indexing the window of 256 registers needs no check.
 pub(super) type Register = u8;
@@ -91,10 +92,12 @@ pub(super) enum Instruction {
         b: Register,
         fail: Target,
     },
+    /// With `is_total`, a missing key gives `none`.
     Fetch {
         to: Register,
         map: Register,
         key: Register,
+        is_total: bool,
         fail: Target,
     },
     Append {
@@ -125,6 +128,39 @@ pub(super) enum Instruction {
     /// No equation of the function applies.
     Undefined,
 
+    /// As `Call`, of a judgment, whose results are left from `arguments` on. The collector may run.
+    Derive {
+        entry: Target,
+        arguments: Register,
+        count: u8,
+        fail: Target,
+    },
+    /// The rule's results are those of this premise, so the premise takes its place.
+    TailDerive {
+        entry: Target,
+        arguments: Register,
+        count: u8,
+        inputs: u8,
+        rule: RuleId,
+    },
+    /// As `Derive`, on the solver.
+    Infer {
+        judgment: JudgmentId,
+        arguments: Register,
+        count: u8,
+        fail: Target,
+    },
+    /// Ends a judgment. With `is_shared`, it passes an error on for several rules at once.
+    Conclude {
+        first: Register,
+        count: u8,
+        inputs: u8,
+        rule: RuleId,
+        is_shared: bool,
+    },
+    /// No rule of the judgment applies.
+    Refute(JudgmentId),
+
     /// The components have been updated in place: go on to the next step.
     Step {
         rule: u32,
@@ -151,10 +187,6 @@ pub(super) enum Exit {
         site: u32,
     },
     NoMatch,
-    /// The pattern matched, but this premise did not hold.
-    Refused {
-        premise: u32,
-    },
     /// The rule applies, but its result is undefined.
     Broken {
         clause: u32,
@@ -189,27 +221,20 @@ pub(crate) struct Code {
     pub(super) entries: Entries,
     /// For each component, the heads of a result that some rule reacts to. `None` is any result.
     pub(super) notable: Option<Vec<HeadSet>>,
+    /// For the judgments that infer, if any is asked for.
+    pub(super) rulebook: Option<Rulebook>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Entries {
     pub start: Target,
+    /// Takes the start's results, when they are an error.
+    pub failure: Target,
     pub step: Target,
     /// Takes the whole, the part and the part's result.
     pub react: Target,
     pub end: Target,
     pub translate: Target,
-    /// Each rule by itself, in order of priority. Only code for auditing has them.
-    pub alone: Vec<LoneRule>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub(super) struct LoneRule {
-    pub id: RuleId,
-    pub entry: Target,
-    pub otherwise: bool,
-    pub reacts: bool,
-    pub premises: usize,
 }
 
 impl Instruction {
@@ -226,9 +251,13 @@ impl Instruction {
             | Fetch { fail, .. }
             | Append { fail, .. }
             | Apply { fail, .. }
+            | Infer { fail, .. }
             | Jump(fail)
+            | TailDerive { entry: fail, .. }
             | TailCall { entry: fail, .. } => *fail = place(*fail),
-            Compare { fail, undefined: other, .. } | Call { fail, entry: other, .. } => {
+            Compare { fail, undefined: other, .. }
+            | Call { fail, entry: other, .. }
+            | Derive { fail, entry: other, .. } => {
                 (*fail, *other) = (place(*fail), place(*other));
             }
             _ => {}

@@ -12,7 +12,7 @@
 
 use super::code::{Code, Exit, Target};
 use super::heap::Term;
-use super::state::{Frame, Machine, Observer, Stop, Terms};
+use super::state::{Allowance, Frame, Machine, Observer, Started, Stop, Terms};
 use crate::core::limits::{COMPONENTS, Exhausted, Limits};
 use crate::core::{RuleId, Tree};
 
@@ -22,24 +22,38 @@ impl Machine<'_> {
         self.calls.clear();
         self.frames.clear();
         self.saved.clear();
-        (self.steps, self.settled, self.unresumable) = (0, 0, 0);
-        (self.calls_left, self.calls_refilled_at, self.pinned) = (limits.calls, 0, Term::NIL);
+        (self.steps, self.settled, self.unresumable, self.has_started) = (0, 0, 0, false);
+        (self.allowance, self.pinned) =
+            (Allowance { left: limits.calls, refilled_at: 0 }, Term::NIL);
         self.registers[..COMPONENTS].fill(Term::NIL);
         self.registers[0] = self.heap.load(program, code.integers)?;
         Ok(())
     }
 
-    /// Builds the first configuration, and says whether it is defined.
-    pub fn start(
+    /// Derives the judgments about the program, and builds the first configuration.
+    pub fn start<O: Observer + ?Sized>(
         &mut self,
         code: &Code,
         program: &Tree,
         limits: Limits,
-    ) -> Result<bool, Exhausted> {
+        observer: &mut O,
+    ) -> Result<Started, Exhausted> {
         self.load(code, program, limits)?;
-        let first = self.call(code, code.entries.start)?;
-        first.inspect(|(_, configuration)| self.set_part(code, configuration));
-        Ok(first.is_some())
+        let Exit::Yield { first, .. } = self.execute(code, code.entries.start, observer)? else {
+            return Ok(Started::Undefined);
+        };
+        let first = usize::from(first);
+        if self.registers[first] == Term::NIL {
+            self.shift(code, first + 1, 0);
+            self.has_started = true;
+            return Ok(Started::Ready);
+        }
+        self.registers.copy_within(first..=first + COMPONENTS, 0);
+        let Some((_, results)) = self.call(code, code.entries.failure)? else {
+            return Ok(Started::Undefined);
+        };
+        copy(&mut self.registers, &results);
+        Ok(Started::Failed)
     }
 
     pub fn translate(
@@ -83,15 +97,17 @@ impl Machine<'_> {
                 }
                 Exit::Yield { clause, first } => {
                     if let Some(rule) = self.commit(code, RuleId(clause), first.into(), observer)? {
-                        return Ok(Stop::Broken(rule));
+                        return self.give_up(code, rule);
                     }
                 }
                 Exit::Pause => self.left.clear(),
-                Exit::Broken { clause } => return Ok(Stop::Broken(RuleId(clause))),
-                Exit::NoMatch | Exit::Refused { .. } => {
+                Exit::Broken { clause } => return self.give_up(code, RuleId(clause)),
+                Exit::NoMatch => {
                     let Some(frame) = self.frames.last().copied() else { return Ok(Stop::Halted) };
                     let site = &code.sites[frame.site as usize];
                     if self.frames.len() > self.settled {
+                        // Several rules that enter one stuck part take time exponential in its depth.
+                        self.allowance.spend(self.steps, &mut self.heap)?;
                         self.restore(code, frame);
                         entry = site.fail;
                     } else if !self.plug_in_place(code, frame)? {
@@ -115,18 +131,32 @@ impl Machine<'_> {
         }
     }
 
+    /// Leaves every frame, so that the registers hold the configuration that cannot take its step.
+    #[cold]
+    fn give_up(&mut self, code: &Code, broken: RuleId) -> Result<Stop, Exhausted> {
+        while let Some(&frame) = self.frames.last() {
+            if self.frames.len() > self.settled {
+                self.restore(code, frame);
+            } else {
+                self.plug_in_place(code, frame)?;
+            }
+            self.pop(code);
+        }
+        Ok(Stop::Broken(broken))
+    }
+
     #[inline]
-    pub(super) fn read(&self, first: usize) -> Terms {
+    pub fn read(&self, first: usize) -> Terms {
         self.registers[first..].first_chunk().copied().unwrap_or([Term::NIL; COMPONENTS])
     }
 
-    /// The part that evaluation has reached: the whole configuration once the machine has halted.
+    /// The part that evaluation has reached: the whole configuration once the machine has stopped for good.
     pub fn part(&self, code: &Code) -> &[Term] {
         &self.registers[..code.components]
     }
 
     #[inline]
-    pub(super) fn set_part(&mut self, code: &Code, part: &Terms) {
+    fn set_part(&mut self, code: &Code, part: &Terms) {
         copy(&mut self.registers, &part[..code.components]);
     }
 
@@ -266,14 +296,18 @@ impl Machine<'_> {
             for (index, configuration) in [whole, before, after].iter().enumerate() {
                 copy(&mut self.registers[index * count..], &configuration[..count]);
             }
-            let result = match self.call(code, code.entries.react)? {
-                None => self.plug(code, frame, &after)?.map(|whole| (rule, whole)),
-                Some((rule, result)) => Some((RuleId::at(rule), result)),
+            let (rule, result) = match self.execute(code, code.entries.react, &mut ())? {
+                Exit::Yield { clause, first } => (RuleId(clause), Some(self.read(first.into()))),
+                Exit::Broken { clause } => (RuleId(clause), None),
+                _ => (rule, self.plug(code, frame, &after)?),
             };
-            let Some((rule, result)) = result else { return Ok(Some(rule)) };
+            self.pop(code);
+            let Some(result) = result else {
+                self.set_part(code, &whole);
+                return Ok(Some(rule));
+            };
             self.left.push(rule);
             (before, after) = (whole, result);
-            self.pop(code);
         }
         self.set_part(code, &after);
         Ok(None)
@@ -298,6 +332,6 @@ impl Machine<'_> {
 }
 
 #[inline]
-pub(super) fn copy(to: &mut [Term], from: &[Term]) {
+fn copy(to: &mut [Term], from: &[Term]) {
     to[..from.len()].copy_from_slice(from);
 }

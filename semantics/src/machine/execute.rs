@@ -2,6 +2,7 @@
 
 use super::code::{Code, Exit, Instruction, REGISTERS, Register, Target};
 use super::heap::{Heap, Term, is_list, is_map};
+use super::inference::infer;
 use super::state::{Call, Machine, Observer};
 use crate::core::limits::Exhausted;
 use crate::core::{Head, Primitive, RuleId};
@@ -28,6 +29,20 @@ impl<'a> Window<'a> {
     fn set_pair(&mut self, first: Register, [a, b]: [Term; 2]) {
         self.set(first, a);
         self.set(first.wrapping_add(1), b);
+    }
+
+    #[inline]
+    fn range(&self, first: Register, count: u8) -> &[Term] {
+        &self.0[usize::from(first)..][..usize::from(count)]
+    }
+
+    /// Copies some registers to the first ones.
+    #[inline(always)]
+    fn lower(&mut self, first: Register, count: u8) {
+        match count {
+            2 => self.set_pair(0, [self.get(first), self.get(first.wrapping_add(1))]),
+            _ => (0..count).for_each(|index| self.set(index, self.get(first.wrapping_add(index)))),
+        }
     }
 
     #[inline(always)]
@@ -59,8 +74,9 @@ impl Machine<'_> {
             signature,
             steps,
             pause_at,
-            calls_left,
-            calls_refilled_at,
+            allowance,
+            saved,
+            pinned,
             ..
         } = self;
         let (instructions, tables) = (code.instructions.as_slice(), code.tables.as_slice());
@@ -106,15 +122,33 @@ impl Machine<'_> {
         }
         macro_rules! spend_a_call {
             () => {
-                if *calls_left == 0 {
-                    if *calls_refilled_at == *steps {
-                        return Err(Exhausted::Calls);
-                    }
-                    (*calls_left, *calls_refilled_at) = (heap.limits.calls, *steps);
-                    heap.charge(heap.limits.calls * 4)?;
-                }
-                *calls_left -= 1;
+                allowance.spend(*steps, heap)?;
                 heap.make_room()?;
+            };
+        }
+
+        // The registers up to the judgment's last input are all that a derivation holds.
+        macro_rules! begin_goal {
+            ($inputs:expr) => {
+                if *steps >= heap.limits.steps {
+                    return Err(Exhausted::Steps);
+                }
+                *steps += 1;
+                if heap.wants_collection() {
+                    let live = &mut registers[..base + usize::from($inputs)];
+                    heap.collect(&mut [live, saved, std::slice::from_mut(pinned)])?;
+                }
+                heap.make_room()?;
+                window = Window::at(registers, base);
+            };
+        }
+        macro_rules! push_call {
+            ($arguments:expr, $fail:expr) => {
+                if calls.len() == calls.capacity() || registers.len() < base + 2 * REGISTERS {
+                    grow(calls, registers, base, heap.limits.memory)?;
+                }
+                calls.push(Call { base: base as u32, resume: next as Target, fail: $fail });
+                base += usize::from($arguments);
             };
         }
 
@@ -168,20 +202,19 @@ impl Machine<'_> {
                     window.set(to, heap.cons(window.get(first), window.get(rest)))
                 }
                 Instruction::Build { to, head, fields, count } => {
-                    window.set(
-                        to,
-                        heap.node(head, &window.0[usize::from(fields)..][..usize::from(count)]),
-                    );
+                    window.set(to, heap.node(head, window.range(fields, count)));
                 }
                 Instruction::Add { to, a, b, fail } => arithmetic!(Add, +, to, a, b, fail),
                 Instruction::Subtract { to, a, b, fail } => {
                     arithmetic!(Subtract, -, to, a, b, fail)
                 }
-                Instruction::Fetch { to, map, key, fail } => {
+                Instruction::Fetch { to, map, key, is_total, fail } => {
                     let (map, key) = (window.get(map), window.get(key));
-                    match heap.key(key) {
-                        Some(key) if is_map(map) => window.set(to, heap.fetch(map, key)),
-                        _ => next = fail as usize,
+                    require!(is_map(map) && key.arity() == 0, fail);
+                    let missing = is_total.then_some(Term::NONE);
+                    match heap.fetch(map, key).or(missing) {
+                        Some(value) => window.set(to, value),
+                        None => next = fail as usize,
                     }
                 }
                 Instruction::Append { to, front, back, fail } => {
@@ -196,19 +229,13 @@ impl Machine<'_> {
 
                 Instruction::Call { entry, arguments, fail } => {
                     spend_a_call!();
-                    if calls.len() == calls.capacity() || registers.len() < base + 2 * REGISTERS {
-                        grow(calls, registers, base, heap.limits.memory)?;
-                    }
-                    calls.push(Call { base: base as u32, resume: next as Target, fail });
-                    base += usize::from(arguments);
+                    push_call!(arguments, fail);
                     window = Window::at(registers, base);
                     next = entry as usize;
                 }
                 Instruction::TailCall { entry, arguments, count } => {
                     spend_a_call!();
-                    (0..count).for_each(|index| {
-                        window.set(index, window.get(arguments.wrapping_add(index)))
-                    });
+                    window.lower(arguments, count);
                     next = entry as usize;
                 }
                 Instruction::Return(_) | Instruction::Undefined => {
@@ -219,6 +246,49 @@ impl Machine<'_> {
                         next = call.resume as usize;
                     }
                     base = call.base as usize;
+                    window = Window::at(registers, base);
+                }
+
+                Instruction::Derive { entry, arguments, count, fail } => {
+                    push_call!(arguments, fail);
+                    begin_goal!(count);
+                    next = entry as usize;
+                }
+                Instruction::TailDerive { entry, arguments, count, inputs, rule } => {
+                    observer.concluded(rule, window.range(0, inputs), &[], heap);
+                    window.lower(arguments, count);
+                    begin_goal!(count);
+                    next = entry as usize;
+                }
+                Instruction::Infer { judgment, arguments, count, fail } => {
+                    let inputs = window.range(arguments, count);
+                    match infer(code, signature, heap, steps, (judgment, inputs), observer)? {
+                        Some(results) => {
+                            (arguments..).zip(results).for_each(|(to, it)| window.set(to, it))
+                        }
+                        None => next = fail as usize,
+                    }
+                }
+                Instruction::Conclude { first, count, inputs, rule, is_shared } => {
+                    if is_shared {
+                        observer.tried(rule);
+                    } else {
+                        observer.concluded(
+                            rule,
+                            window.range(0, inputs),
+                            window.range(first, count),
+                            heap,
+                        );
+                    }
+                    window.lower(first, count);
+                    let Some(call) = calls.pop() else { return Ok(Exit::NoMatch) };
+                    (next, base) = (call.resume as usize, call.base as usize);
+                    window = Window::at(registers, base);
+                }
+                Instruction::Refute(judgment) => {
+                    observer.refuted(judgment);
+                    let Some(call) = calls.pop() else { return Ok(Exit::NoMatch) };
+                    (next, base) = (call.fail as usize, call.base as usize);
                     window = Window::at(registers, base);
                 }
 

@@ -2,8 +2,8 @@
 
 use super::code::{REGISTERS, Target};
 use super::heap::{Constants, Heap, Term};
-use crate::core::limits::COMPONENTS;
-use crate::core::{RuleId, Signature};
+use crate::core::limits::{COMPONENTS, Exhausted};
+use crate::core::{JudgmentId, RuleId, Signature};
 
 /// Watches a run. The machine is compiled for each kind, so `()` costs nothing.
 pub trait Observer {
@@ -11,9 +11,25 @@ pub trait Observer {
     fn step(&mut self, _rule: RuleId, _enclosing: Option<RuleId>, _part: &[Term], _heap: &Heap) {}
     /// A rule of the step's derivation that was not in the last step's.
     fn enclosing(&mut self, _rule: RuleId) {}
+    /// A judgment's rule gave these results. There are none yet if they will be those of its last premise,
+    /// and no terms at all for a judgment that infers.
+    fn concluded(&mut self, _rule: RuleId, _inputs: &[Term], _results: &[Term], _heap: &Heap) {}
+    /// An error passed through this rule and others, before they parted.
+    fn tried(&mut self, _rule: RuleId) {}
+    /// No rule of a judgment applied.
+    fn refuted(&mut self, _judgment: JudgmentId) {}
 }
 
 impl Observer for () {}
+
+/// What came of the judgments about a program, and of building its first configuration.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Started {
+    Ready,
+    Undefined,
+    /// A judgment ended in an error. The first register has what was printed, and the next the final values.
+    Failed,
+}
 
 /// Why the machine stopped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,6 +40,8 @@ pub(crate) enum Stop {
     Halted,
     /// This rule applies, but its result is undefined.
     Broken(RuleId),
+    /// It took no step, as it did not start.
+    Unstarted(Started),
 }
 
 pub(crate) type Terms = [Term; COMPONENTS];
@@ -38,12 +56,13 @@ pub(super) struct Frame {
 pub(crate) struct Machine<'a> {
     pub heap: Heap,
     pub steps: u64,
+    /// Whether there is a configuration yet.
+    pub has_started: bool,
     pub(super) signature: &'a Signature,
     /// The first few hold the part that evaluation has reached.
     pub(super) registers: Vec<Term>,
     pub(super) calls: Vec<Call>,
-    pub(super) calls_left: u64,
-    pub(super) calls_refilled_at: u64,
+    pub(super) allowance: Allowance,
     pub(super) pause_at: u64,
     pub(super) frames: Vec<Frame>,
     pub(super) saved: Vec<Term>,
@@ -57,7 +76,7 @@ pub(crate) struct Machine<'a> {
     pub pinned: Term,
 }
 
-/// A call of a function that has not returned yet. These live on the heap, never the native stack.
+/// A call of a function or a judgment that has not ended. These live on the heap, never the native stack.
 #[derive(Clone, Copy)]
 pub(super) struct Call {
     pub(super) base: u32,
@@ -65,16 +84,39 @@ pub(super) struct Call {
     pub(super) fail: Target,
 }
 
+/// Bounds the work within one step: calls of equations, and parts that are entered in vain.
+#[derive(Default)]
+pub(super) struct Allowance {
+    pub left: u64,
+    /// It is refilled only when it runs out, and only if a step has been taken since the last time.
+    pub refilled_at: u64,
+}
+
+impl Allowance {
+    #[inline]
+    pub fn spend(&mut self, steps: u64, heap: &mut Heap) -> Result<(), Exhausted> {
+        if self.left == 0 {
+            if self.refilled_at == steps {
+                return Err(Exhausted::Calls);
+            }
+            (self.left, self.refilled_at) = (heap.limits.calls, steps);
+            heap.charge(heap.limits.calls * 4)?;
+        }
+        self.left -= 1;
+        Ok(())
+    }
+}
+
 impl<'a> Machine<'a> {
     pub fn new(signature: &'a Signature, constants: &Constants) -> Self {
         Machine {
             heap: Heap::new(constants),
             steps: 0,
+            has_started: false,
             signature,
             registers: vec![Term::NIL; 2 * REGISTERS],
             calls: Vec::new(),
-            calls_left: 0,
-            calls_refilled_at: 0,
+            allowance: Allowance::default(),
             pause_at: 0,
             frames: Vec::new(),
             saved: Vec::new(),

@@ -36,9 +36,8 @@ impl Runner<'_> {
     /// The points with a reading that changes the outcome, by itself or together with others.
     fn differing_readings(&mut self, run: &Run, limits: Limits) -> u64 {
         let Language { open_points: points, engine, .. } = self.language;
-        let is_touched = |point: &OpenPoint| {
-            point.readings.iter().any(|reading| reading.after.meets(&run.rules))
-        };
+        let is_touched =
+            |point: &OpenPoint| point.readings.iter().any(|reading| run.reaches(&reading.after));
         let Some(program) =
             run.program.as_ref().filter(|_| run.is_defined() && points.iter().any(is_touched))
         else {
@@ -48,11 +47,8 @@ impl Runner<'_> {
         for (index, point) in points.iter().enumerate() {
             let earlier =
                 if combinations.len() > MOST_COMBINATIONS { 1 } else { combinations.len() };
-            for (reading, _) in point
-                .readings
-                .iter()
-                .enumerate()
-                .filter(|(_, reading)| reading.after.meets(&run.rules))
+            for (reading, _) in
+                point.readings.iter().enumerate().filter(|(_, reading)| run.reaches(&reading.after))
             {
                 for base in 0..earlier {
                     let mut combination = combinations[base].clone();

@@ -8,10 +8,12 @@ use crate::syntax::SyntaxError;
 pub struct Run {
     /// What was observed.
     pub outcome: Outcome,
-    /// How many steps it took.
+    /// How many steps it took. Each judgment that is asked for counts as one.
     pub steps: u64,
     /// The rules in its derivations. `Runner::run` leaves this empty.
     pub rules: RuleSet,
+    /// Rules of judgments that began to apply, or were looked through in vain, and gave no result.
+    pub tried: RuleSet,
     /// The program, if the text is one.
     pub program: Option<Tree>,
     /// Why the text is not a program.
@@ -21,17 +23,19 @@ pub struct Run {
 }
 
 impl Run {
+    pub(crate) fn new(outcome: Outcome, steps: u64, program: Option<Tree>) -> Run {
+        let (rules, tried) = (RuleSet::default(), RuleSet::default());
+        Run { outcome, steps, rules, tried, program, syntax_error: None, reason: None }
+    }
+
     pub(crate) fn rejected(error: SyntaxError) -> Run {
-        let outcome =
-            Outcome::new(if error.is_over_limit { Status::Limit } else { Status::ParseError });
-        Run {
-            outcome,
-            steps: 0,
-            rules: RuleSet::default(),
-            program: None,
-            syntax_error: Some(error),
-            reason: None,
-        }
+        let status = if error.is_over_limit { Status::Limit } else { Status::ParseError };
+        Run { syntax_error: Some(error), ..Run::new(Outcome::new(status), 0, None) }
+    }
+
+    /// Whether a change to one of these rules could change the run.
+    pub fn reaches(&self, rules: &RuleSet) -> bool {
+        rules.meets(&self.rules) || rules.meets(&self.tried)
     }
 
     /// Whether the language defines this run's result: it ended, or the text was rejected.

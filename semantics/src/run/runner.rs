@@ -1,41 +1,21 @@
 //! Runs a program to its end, and observes the outcome.
 
 use super::result::Run;
+use super::usage::Usage;
 use crate::core::limits::{Exhausted, Limits};
-use crate::core::{Outcome, RuleId, RuleSet, Status, Tree};
+use crate::core::{Outcome, Status, Tree, sketch};
 use crate::language::{CompiledRules, Language};
-use crate::machine::{Audit, Code, Heap, Machine, Observer, Stop, Term, probe_memory};
+use crate::machine::{Code, Machine, Observer, Started, Stop, Term, probe_memory};
 use crate::syntax::Parsed;
 use crate::typeset::Typesetter;
+
+/// How much is shown of an output or a final value that has no spelling of its own.
+pub(super) const SPELT_PARTS: usize = 200;
 
 /// One thread's machine for a language. Reuse it: it keeps its memory between runs.
 pub struct Runner<'a> {
     pub(crate) language: &'a Language,
     pub(crate) machine: Machine<'a>,
-}
-
-impl Observer for RuleSet {
-    #[inline]
-    fn step(&mut self, rule: RuleId, _: Option<RuleId>, _: &[Term], _: &Heap) {
-        self.insert(rule);
-    }
-
-    #[inline]
-    fn enclosing(&mut self, rule: RuleId) {
-        self.insert(rule);
-    }
-}
-
-impl Observer for (RuleSet, &mut dyn Observer) {
-    fn step(&mut self, rule: RuleId, enclosing: Option<RuleId>, part: &[Term], heap: &Heap) {
-        self.0.insert(rule);
-        self.1.step(rule, enclosing, part, heap);
-    }
-
-    fn enclosing(&mut self, rule: RuleId) {
-        self.0.insert(rule);
-        self.1.enclosing(rule);
-    }
 }
 
 impl<'a> Runner<'a> {
@@ -52,18 +32,19 @@ impl<'a> Runner<'a> {
     /// Runs a program as fast as possible: neither its rules nor its open points are noted.
     pub fn run(&mut self, text: &str, limits: Limits) -> Run {
         match self.language.grammar.parse(text) {
-            Ok(program) => self.execute(&self.language.reference().code, program, limits, &mut ()),
+            Ok(program) => self.execute(program, limits, &mut ()),
             Err(error) => Run::rejected(error),
         }
     }
 
     /// Runs a program, noting its rules and the open points that it depends on.
     pub fn judge(&mut self, text: &str, limits: Limits) -> Run {
+        let mut unwatched = ();
         let (mut run, open_forms) = match self.language.grammar.parse_marked(text) {
             Ok(Parsed { tree, open, .. }) => {
-                let mut rules = RuleSet::default();
-                let run = self.execute(&self.language.reference().code, tree, limits, &mut rules);
-                (Run { rules, ..run }, open)
+                let mut usage = Usage::beside(&mut unwatched);
+                let run = self.execute(tree, limits, &mut usage);
+                (usage.add_to(run, self.language), open)
             }
             Err(error) => (Run::rejected(error), 0),
         };
@@ -90,20 +71,10 @@ impl<'a> Runner<'a> {
         limits: Limits,
         observer: &mut dyn Observer,
     ) -> Run {
-        let mut both = (RuleSet::default(), observer);
-        let stop = self.drive(&rules.code, program, limits, &mut both);
+        let mut usage = Usage::beside(observer);
+        let stop = self.drive(&rules.code, program, limits, &mut usage);
         let (steps, outcome) = (self.machine.steps, self.observe(&rules.code, stop).0);
-        let program = Some(program.clone());
-        Run { outcome, steps, rules: both.0, program, syntax_error: None, reason: None }
-    }
-
-    /// Tries every rule at each of the first `limits.steps` steps.
-    pub fn audit(&mut self, program: &Tree, limits: Limits) -> Audit {
-        let (semantics, signature) = (self.language.semantics(), self.language.signature());
-        let crate::language::Engine { constants, audit_code, .. } = &self.language.engine;
-        let code =
-            audit_code.get_or_init(|| Code::compile(semantics, signature, constants, true).ok());
-        code.as_ref().map(|code| self.machine.audit(code, program, limits)).unwrap_or_default()
+        usage.add_to(Run::new(outcome, steps, Some(program.clone())), self.language)
     }
 
     fn drive(
@@ -112,22 +83,24 @@ impl<'a> Runner<'a> {
         program: &Tree,
         limits: Limits,
         observer: &mut impl Observer,
-    ) -> Result<Option<Stop>, Exhausted> {
-        if !self.machine.start(code, program, limits)? {
-            return Ok(None);
-        }
-        match self.machine.advance(code, limits.steps, observer)? {
-            Stop::Paused => self.finish_or_pass_limit(code),
-            stop => Ok(Some(stop)),
+    ) -> Result<Stop, Exhausted> {
+        match self.machine.start(code, program, limits, observer)? {
+            Started::Ready => match self.machine.advance(code, limits.steps, observer)? {
+                Stop::Paused => self.finish_or_pass_limit(code),
+                stop => Ok(stop),
+            },
+            unready => Ok(Stop::Unstarted(unready)),
         }
     }
 
     /// A run that takes just as many steps as the limit allows is within it.
-    pub(crate) fn finish_or_pass_limit(&mut self, code: &Code) -> Result<Option<Stop>, Exhausted> {
-        self.machine.pinned = self.output_term(code);
+    pub(crate) fn finish_or_pass_limit(&mut self, code: &Code) -> Result<Stop, Exhausted> {
+        let whole = self.machine.whole(code)?;
+        self.machine.pinned =
+            self.language.configuration().output.map_or(Term::NIL, |it| whole[it]);
         let (steps, allowed) = (self.machine.steps, self.machine.heap.limits.steps);
         match self.machine.advance(code, steps + 1, &mut ())? {
-            stop if stop != Stop::Paused && steps <= allowed => Ok(Some(stop)),
+            stop if stop != Stop::Paused && steps <= allowed => Ok(stop),
             _ => {
                 self.machine.steps = allowed;
                 Err(Exhausted::Steps)
@@ -135,67 +108,31 @@ impl<'a> Runner<'a> {
         }
     }
 
-    fn execute(
-        &mut self,
-        code: &Code,
-        program: Tree,
-        limits: Limits,
-        observer: &mut impl Observer,
-    ) -> Run {
-        let stop = self.drive(code, &program, limits, observer);
-        self.conclude(code, program, stop)
+    fn execute(&mut self, program: Tree, limits: Limits, observer: &mut impl Observer) -> Run {
+        let rules = self.language.reference();
+        let stop = self.drive(&rules.code, &program, limits, observer);
+        self.conclude(rules, program, stop)
     }
 
     pub(crate) fn conclude(
         &mut self,
-        code: &Code,
+        rules: &CompiledRules,
         program: Tree,
-        stop: Result<Option<Stop>, Exhausted>,
+        stop: Result<Stop, Exhausted>,
     ) -> Run {
-        let part = self.machine.part(code).to_vec();
-        let (outcome, limit) = self.observe(code, stop);
+        let part = self.machine.part(&rules.code).to_vec();
+        let (outcome, limit) = self.observe(&rules.code, stop);
         let reason = match (stop, limit) {
             (_, Some(limit)) => Some(limit.describe(&self.machine.heap.limits)),
-            _ if outcome.status != Status::Stuck => None,
-            (Ok(None), _) => Some(
-                "`start` is undefined for this program: no equation applies to some part of it"
-                    .to_owned(),
-            ),
-            (Ok(Some(Stop::Broken(rule))), _) => {
-                let name = self
-                    .language
-                    .rules()
-                    .get(rule.index())
-                    .map_or("a reading's rule", |rule| &rule.name);
-                Some(format!(
-                    "`{name}` applies, but its result is undefined: a function or an operator is given what it has no case for"
-                ))
+            (Ok(stop), _) if outcome.status == Status::Stuck => {
+                Some(self.why_stuck(rules, &program, stop, &part))
             }
-            _ => {
-                let shown = part.iter().enumerate().map(|(index, &term)| {
-                    format!(
-                        "{}: {}",
-                        self.language.components()[index],
-                        self.show_component(index, term, 30)
-                    )
-                });
-                Some(format!(
-                    "no rule applies, and no end matches \u{27e8}{}\u{27e9}",
-                    shown.collect::<Vec<_>>().join(" | ")
-                ))
-            }
+            _ => None,
         };
-        Run {
-            outcome,
-            steps: self.machine.steps,
-            rules: RuleSet::default(),
-            program: Some(program),
-            syntax_error: None,
-            reason,
-        }
+        Run { reason, ..Run::new(outcome, self.machine.steps, Some(program)) }
     }
 
-    pub(crate) fn output_term(&self, code: &Code) -> Term {
+    fn output_term(&self, code: &Code) -> Term {
         self.language
             .configuration()
             .output
@@ -205,12 +142,15 @@ impl<'a> Runner<'a> {
     fn observe(
         &mut self,
         code: &Code,
-        stop: Result<Option<Stop>, Exhausted>,
+        stop: Result<Stop, Exhausted>,
     ) -> (Outcome, Option<Exhausted>) {
         let printed = match stop {
             Err(Exhausted::Steps) => self.machine.pinned,
             // A collection that fails may have moved only some of the terms.
-            Ok(None) | Err(Exhausted::Memory) => Term::NIL,
+            Ok(Stop::Unstarted(Started::Undefined)) | Err(Exhausted::Memory) => Term::NIL,
+            Ok(Stop::Unstarted(_)) => self.machine.read(0)[0],
+            // Within a derivation the first registers are no configuration.
+            Err(_) if !self.machine.has_started => Term::NIL,
             _ => self.output_term(code),
         };
         let heap = &self.machine.heap;
@@ -224,8 +164,12 @@ impl<'a> Runner<'a> {
         let mut outcome = Outcome::new(Status::Stuck);
         outcome.output = self.machine.heap.elements(printed).map(|line| self.spell(line)).collect();
         outcome.output.reverse();
-        let end = stop.and_then(|stop| {
-            if stop == Some(Stop::Halted) { self.machine.end(code) } else { Ok(None) }
+        let end = stop.and_then(|stop| match stop {
+            Stop::Halted => self.machine.end(code),
+            Stop::Unstarted(Started::Failed) => {
+                Ok(Some((self.language.ends().len() - 1, self.machine.read(1))))
+            }
+            _ => Ok(None),
         });
         match end {
             Ok(Some((end, values))) => {
@@ -248,12 +192,12 @@ impl<'a> Runner<'a> {
         self.machine
             .heap
             .spelling(term, self.language.signature())
-            .map_or_else(|| self.show(term, false, 200), |text| text.to_string())
+            .map_or_else(|| self.show(term, false, SPELT_PARTS), |text| text.to_string())
     }
 
-    pub(super) fn show(&self, term: Term, is_code: bool, mut budget: usize) -> String {
-        Typesetter::new(self.language)
-            .component(&self.machine.heap.sketch(term, &mut budget, 120), is_code)
+    pub(super) fn show(&self, term: Term, is_code: bool, budget: usize) -> String {
+        let sketch = sketch(term, |&part| self.machine.heap.layer(part), budget);
+        Typesetter::new(self.language).component(&sketch, is_code)
     }
 
     pub(crate) fn show_component(&self, component: usize, term: Term, budget: usize) -> String {

@@ -3,14 +3,16 @@
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
+use super::derivations::PARTS_SHOWN;
 use super::result::Run;
 use super::runner::Runner;
+use super::usage::Usage;
 use crate::core::limits::{Exhausted, Limits};
-use crate::core::{Head, RuleId, RuleSet, Step, Tree};
+use crate::core::{Head, RuleId, Step, Tree};
 use crate::language::CompiledRules;
-use crate::machine::{Code, Heap, Observer, Stop, Term};
+use crate::machine::{Code, Heap, Observer, Started, Stop, Term};
 
-/// A step, or the start: that comes first, and has no rule.
+/// The start, which comes first and has no rule; a node of a judgment's derivation, after its premises; or a step.
 #[derive(Clone, Debug)]
 pub struct Traced {
     /// As the protocol has it.
@@ -19,12 +21,8 @@ pub struct Traced {
     pub printed: Vec<String>,
 }
 
-/// A larger component is cut short with an ellipsis, so that a step's size is bounded.
-const PARTS_SHOWN: usize = 400;
-
 #[derive(Default)]
 struct Watcher {
-    used: RuleSet,
     last: RuleId,
     /// Each component as it was last shown, and when: most steps leave most components alone.
     shown: Vec<(Term, u64, String)>,
@@ -32,12 +30,7 @@ struct Watcher {
 
 impl Observer for Watcher {
     fn step(&mut self, rule: RuleId, _: Option<RuleId>, _: &[Term], _: &Heap) {
-        self.used.insert(rule);
         self.last = rule;
-    }
-
-    fn enclosing(&mut self, rule: RuleId) {
-        self.used.insert(rule);
     }
 }
 
@@ -69,30 +62,48 @@ impl Runner<'_> {
         mut visit: impl FnMut(Traced) -> ControlFlow<()>,
     ) -> Run {
         let mut watcher = Watcher::default();
-        let stop = self.visit_steps(&rules.code, &program, limits, &mut watcher, &mut visit);
-        Run { rules: watcher.used, ..self.conclude(&rules.code, program, stop) }
+        let mut usage = Usage::beside(&mut watcher);
+        let stop = self.visit_steps(rules, &program, limits, &mut usage, &mut visit);
+        usage.add_to(self.conclude(rules, program, stop), self.language)
     }
 
     fn visit_steps(
         &mut self,
-        code: &Code,
+        rules: &CompiledRules,
         program: &Tree,
         limits: Limits,
-        watcher: &mut Watcher,
+        usage: &mut Usage<'_, Watcher>,
         visit: &mut impl FnMut(Traced) -> ControlFlow<()>,
-    ) -> Result<Option<Stop>, Exhausted> {
-        if !self.machine.start(code, program, limits)? {
-            return Ok(None);
+    ) -> Result<Stop, Exhausted> {
+        let code = &rules.code;
+        let started = self.machine.start(code, program, limits, usage);
+        let has_judgments = !self.language.judgments().is_empty();
+        let mut is_watched = match started {
+            Ok(Started::Ready) => visit(self.snapshot(code, None, usage.other)?).is_continue(),
+            _ => {
+                has_judgments
+                    && visit(Traced { step: Step::default(), printed: Vec::new() }).is_continue()
+            }
+        };
+        if is_watched && has_judgments {
+            let solution = self.derive(rules, program, limits, 0);
+            let nodes = solution.judgments.iter().flat_map(|root| root.post_order());
+            let mut steps = nodes.filter_map(|node| self.node_as_step(node));
+            is_watched =
+                steps.all(|step| visit(Traced { step, printed: Vec::new() }).is_continue());
         }
-        let mut is_watched = visit(self.snapshot(code, None, watcher)?).is_continue();
+        if started? != Started::Ready {
+            return started.map(Stop::Unstarted);
+        }
         while self.machine.steps < limits.steps {
             let until = if is_watched { self.machine.steps + 1 } else { limits.steps };
-            match self.machine.advance(code, until, watcher)? {
+            match self.machine.advance(code, until, usage)? {
                 Stop::Paused => {
-                    is_watched = is_watched
-                        && visit(self.snapshot(code, Some(watcher.last), watcher)?).is_continue()
+                    let rule = Some(usage.other.last);
+                    is_watched =
+                        is_watched && visit(self.snapshot(code, rule, usage.other)?).is_continue()
                 }
-                stop => return Ok(Some(stop)),
+                stop => return Ok(stop),
             }
         }
         self.finish_or_pass_limit(code)
@@ -105,9 +116,7 @@ impl Runner<'_> {
         watcher: &mut Watcher,
     ) -> Result<Traced, Exhausted> {
         let language = self.language;
-        let name = |rule: RuleId| {
-            language.rules().get(rule.index()).map_or("(reading)", |rule| &rule.name).to_owned()
-        };
+        let name = |rule: RuleId| language.rule_name(rule).to_owned();
         let mut derivation: Vec<String> = self.machine.enclosing_rules(code).map(name).collect();
         if !derivation.is_empty() {
             derivation.extend(rule.map(name));

@@ -14,8 +14,13 @@ impl Grammar {
                 let Some(head) = form.head.filter(|&head| self.nodes[head].is_none()) else {
                     continue;
                 };
-                let field = |(index, item)| {
-                    Some(Field { slot: self.slot(item)?, level: form.level_at(index, sort) })
+                let field = |(index, item): (usize, &Item)| {
+                    let Item { symbol, .. } = *item;
+                    Some(Field {
+                        slot: self.slot(item)?,
+                        level: form.level_at(index, sort),
+                        symbol,
+                    })
                 };
                 let fields = form.items.iter().enumerate().filter_map(field).collect();
                 self.nodes[head] =
@@ -25,10 +30,70 @@ impl Grammar {
         }
     }
 
+    /// Sorts such as `expr` and `atom` differ only in where parentheses go, and have the same trees.
+    fn widest_like(&self, sort: NonterminalId) -> NonterminalId {
+        let holds = |outer, inner| self.included_in(outer).contains(&inner);
+        NonterminalId::all(&self.sorts)
+            .find(|&other| holds(sort, other) && holds(other, sort))
+            .unwrap_or(sort)
+    }
+
+    /// A sort, and those whose trees it takes as they are.
+    fn included_in(&self, sort: NonterminalId) -> Vec<NonterminalId> {
+        let (mut included, mut next) = (vec![sort], 0);
+        while let Some(&sort) = included.get(next) {
+            for item in self.sorts[sort]
+                .forms
+                .iter()
+                .filter(|form| form.head.is_none())
+                .flat_map(|it| &it.items)
+            {
+                if let (Symbol::Sort(inner), Count::One) = (item.symbol, item.count)
+                    && self.gives_tree(item.symbol)
+                    && !included.contains(&inner)
+                {
+                    included.push(inner);
+                }
+            }
+            next += 1;
+        }
+        included
+    }
+
+    /// The other sort that a form holds, if that leads back to this one by way of brackets.
+    pub(super) fn tighter_sort(&self, form: &Form, sort: NonterminalId) -> Option<NonterminalId> {
+        form.items.iter().filter(|_| form.head.is_none()).find_map(|item| match item.symbol {
+            Symbol::Sort(inner) if inner != sort && self.included_in(inner).contains(&sort) => {
+                Some(inner)
+            }
+            _ => None,
+        })
+    }
+
+    /// Whether a term stands in a constructor's field only inside the brackets of another sort than its own.
+    pub(crate) fn is_bracketed_in(&self, field: &Field, head: Head, level: u8) -> bool {
+        let Symbol::Sort(mut sort) = field.symbol else { return false };
+        for _ in &self.sorts {
+            let forms = &self.sorts[sort].forms;
+            let own = forms.iter().find(|form| form.head == Some(head));
+            let inner = forms
+                .iter()
+                .find_map(|form| Some((self.tighter_sort(form, sort)?, form.items.len() > 1)));
+            match (own, inner) {
+                (None, Some((_, true))) => return self.production(head).is_some() || level < ATOM,
+                (None, Some((inner, false))) => sort = inner,
+                _ => return false,
+            }
+        }
+        false
+    }
+
     fn slot(&self, item: &Item) -> Option<Slot> {
         let single = match item.symbol {
             Symbol::Token(token) => Slot::Token(token),
-            Symbol::Sort(sort) if self.gives_tree(item.symbol) => Slot::Sort(sort),
+            Symbol::Sort(sort) if self.gives_tree(item.symbol) => {
+                Slot::Sort(self.widest_like(sort))
+            }
             _ => return None,
         };
         Some(match item.count {
@@ -40,23 +105,21 @@ impl Grammar {
     }
 
     fn reachable_choices(&self, sort: NonterminalId) -> Vec<Choice> {
-        let (mut choices, mut included) = (Vec::new(), vec![sort]);
-        let mut next = 0;
-        while let Some(&sort) = included.get(next) {
-            let choice = |form: &Form| {
-                form.head.map(Choice::Node).or_else(|| {
-                    form.items.iter().find_map(|item| self.slot(item)).map(Choice::Other)
-                })
-            };
-            for choice in self.sorts[sort].forms.iter().filter_map(choice) {
-                match choice {
-                    Choice::Other(Slot::Sort(inner)) if included.contains(&inner) => {}
-                    Choice::Other(Slot::Sort(inner)) => included.push(inner),
-                    choice if choices.contains(&choice) => {}
-                    choice => choices.push(choice),
-                }
+        let choice = |form: &Form| {
+            form.head
+                .map(Choice::Node)
+                .or_else(|| form.items.iter().find_map(|item| self.slot(item)).map(Choice::Other))
+        };
+        let mut choices = Vec::new();
+        for choice in self
+            .included_in(sort)
+            .into_iter()
+            .flat_map(|it| &self.sorts[it].forms)
+            .filter_map(choice)
+        {
+            if !matches!(choice, Choice::Other(Slot::Sort(_))) && !choices.contains(&choice) {
+                choices.push(choice);
             }
-            next += 1;
         }
         choices
     }

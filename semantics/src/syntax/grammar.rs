@@ -1,10 +1,11 @@
 //! A grammar, as data.
 
 use super::slot::{Choice, Node};
+pub(super) use super::symbol::Symbol;
 use super::token::{ByteSet, Pattern, Token};
 use crate::core::diagnostic::Span;
 use crate::core::{
-    ATOM, Count, Gap, Head, HeadSet, Integers, NonterminalId, Precedence, TerminalId, TokenId,
+    ATOM, Count, Gap, Head, HeadSet, Integers, NonterminalId, Precedence, TerminalId,
 };
 
 /// A language's concrete syntax.
@@ -18,6 +19,7 @@ pub struct Grammar {
     pub(crate) comments: Vec<Pattern>,
     pub(crate) spaces_required: bool,
     pub(crate) ignore_case: bool,
+    pub(crate) longest_token: bool,
     pub(crate) integers: Integers,
     /// By head, for the constructors that the grammar writes.
     pub(crate) nodes: Vec<Option<Node>>,
@@ -69,19 +71,6 @@ pub struct Item {
     pub count: Count,
     pub(crate) separator: Option<TerminalId>,
     pub(crate) gap: Gap,
-}
-
-/// What an item reads.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Symbol {
-    /// A keyword or a mark.
-    Terminal(TerminalId),
-    /// The terminal must come next, and is left there.
-    Ahead(TerminalId),
-    /// A token of a class.
-    Token(TokenId),
-    /// A phrase.
-    Sort(NonterminalId),
 }
 
 #[derive(Clone, Debug)]

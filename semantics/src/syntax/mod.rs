@@ -11,14 +11,16 @@ mod parser;
 mod printer;
 mod scanner;
 mod slot;
+mod symbol;
 mod token;
 
 pub use error::SyntaxError;
 pub(crate) use grammar::Terminal;
-pub use grammar::{Form, Grammar, Item, Nonterminal, Symbol};
+pub use grammar::{Form, Grammar, Item, Nonterminal};
 pub use parser::Deviation;
 pub(crate) use parser::Parsed;
 pub use printer::{Lexeme, Variety, plain_layout};
 pub use slot::{Choice, Field, Slot};
+pub use symbol::Symbol;
 pub(crate) use token::{ByteSet, Pattern, PatternError};
 pub use token::{Token, TokenValue};

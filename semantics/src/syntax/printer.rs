@@ -129,14 +129,14 @@ impl<'a, V: Variety> Printer<'a, V> {
             self.parentheses -= 1;
             return Some(());
         }
-        if first.level() < loosest {
-            return None;
-        }
-        let chosen = if self.variety.skips_form() {
-            fitting.clone().nth(1).filter(|form| form.open == 0)
-        } else {
-            None
-        };
+        // With no parentheses of its own, a sort may have them by way of a tighter one.
+        let mut fitting = fitting.filter(|form| form.level() >= loosest).peekable();
+        let first = *fitting.peek()?;
+        let second = self.variety.skips_form().then(|| fitting.clone().nth(1)).flatten();
+        let chosen = second.filter(|form| {
+            form.open == 0
+                && (grammar.tighter_sort(form, sort).is_none() || self.variety.adds_parentheses())
+        });
         if !tree.children().is_empty() {
             return deeper(|| self.form(chosen.unwrap_or(first), sort, tree));
         }
@@ -176,8 +176,10 @@ impl<'a, V: Variety> Printer<'a, V> {
     fn elements(&mut self, item: &Item, elements: &[Tree]) -> Option<()> {
         for (index, element) in elements.iter().enumerate() {
             if let Some(separator) = item.separator.filter(|_| index > 0) {
-                self.gap = Gap::Tight;
-                self.push(self.grammar.terminals[separator].text.as_str().into());
+                let separator = self.grammar.terminals[separator].text.as_str();
+                // A comma clings to what it follows. A word or an operator would run into it.
+                self.gap = if separator.starts_with([',', ';']) { Gap::Tight } else { Gap::Space };
+                self.push(separator.into());
             }
             self.gap = self.gap.max(if item.separator.is_some() || item.gap != Gap::Tight {
                 item.gap

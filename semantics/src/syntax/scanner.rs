@@ -41,10 +41,10 @@ impl Grammar {
                 .longer
                 .iter()
                 .any(|&longer| self.begins_with(text, at, &self.terminals[longer].text))
-            && !self
-                .tokens
-                .iter()
-                .any(|token| token.reserved && token.pattern.match_at(text, at) > Some(end));
+            && !self.tokens.iter().any(|token| {
+                (token.reserved || self.longest_token)
+                    && token.pattern.match_at(text, at) > Some(end)
+            });
         is_there.then_some(end)
     }
 
@@ -56,7 +56,8 @@ impl Grammar {
                 && self.begins_with(text, at, keyword)
                 && !token.except.iter().any(|free| free == keyword)
         };
-        let is_excluded = (token.reserved && self.terminals().any(is_keyword))
+        let is_excluded = (self.longest_token && self.longest_at(text, at) > Some(end))
+            || (token.reserved && self.terminals().any(is_keyword))
             || token.not_before.as_ref().is_some_and(|next| next.match_at(text, end).is_some());
         (!is_excluded).then_some(end)
     }
@@ -76,17 +77,19 @@ impl Grammar {
             == Some(value)
     }
 
+    /// Where the longest terminal or token that begins here ends.
+    fn longest_at(&self, text: &str, at: usize) -> Option<usize> {
+        let terminals = self.terminals().filter(|terminal| self.begins_with(text, at, terminal));
+        let classes = self.tokens.iter().filter_map(|token| token.pattern.match_at(text, at));
+        terminals.map(|terminal| at + terminal.len()).chain(classes).max()
+    }
+
     /// Splits any text into tokens by longest match. A character that begins none is one itself.
     pub fn split(&self, text: &str) -> Vec<Range<usize>> {
         let mut tokens = Vec::new();
         let mut at = self.skip_blanks(text, 0);
         while let Some(character) = text[at..].chars().next() {
-            let terminals = self
-                .terminals()
-                .filter(|terminal| self.begins_with(text, at, terminal))
-                .map(|terminal| at + terminal.len());
-            let classes = self.tokens.iter().filter_map(|token| token.pattern.match_at(text, at));
-            let end = terminals.chain(classes).max().unwrap_or(at + character.len_utf8());
+            let end = self.longest_at(text, at).unwrap_or(at + character.len_utf8());
             tokens.push(at..end);
             at = self.skip_blanks(text, end);
         }

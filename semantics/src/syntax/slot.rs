@@ -1,5 +1,6 @@
 //! The places in which trees stand.
 
+use super::symbol::Symbol;
 use crate::core::{Head, NonterminalId, TokenId};
 
 /// A place for a tree.
@@ -29,6 +30,8 @@ pub struct Field {
     pub slot: Slot,
     /// A child whose level is below this is printed in parentheses.
     pub level: u8,
+    /// The sort or the token as the form has it.
+    pub(crate) symbol: Symbol,
 }
 
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::formula::{Formula, Role};
 use super::terms::Typesetter;
-use crate::core::{Clause, Count, Expr, Grouping, RuleId};
+use crate::core::{Clause, Count, Expr, Grouping, Judgment, Premise, RuleId};
 use crate::language::{Abbreviated, Erratum, Language, OpenPoint};
 use crate::syntax::{Form, Symbol};
 
@@ -19,7 +19,13 @@ pub struct Manual {
     pub grammar: Vec<SortView>,
     /// Each token class's name and regular expression.
     pub tokens: Vec<(String, String)>,
-    /// The names of the configuration's components.
+    /// The judgments, whose rules are among `rules`.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub judgments: Vec<JudgmentView>,
+    /// What must be derived of a program, in order, before it has a result or takes a step.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub main: Vec<Formula>,
+    /// The names of the configuration's components. A language that takes no steps has none.
     pub configuration: Vec<String>,
     /// The first configuration.
     pub start: Formula,
@@ -33,6 +39,26 @@ pub struct Manual {
     pub errata: Vec<Erratum>,
     /// What the handout does not fix.
     pub open: Vec<OpenPoint>,
+}
+
+/// A judgment.
+#[derive(Clone, Debug, Serialize)]
+pub struct JudgmentView {
+    /// Its name.
+    pub name: String,
+    /// What it says.
+    pub about: String,
+    /// How it is written: in full, and then with parts left out.
+    pub forms: Vec<Formula>,
+}
+
+/// The error that a rule gives when one of its premises fails.
+#[derive(Clone, Debug, Serialize)]
+pub struct ErrorView {
+    /// Counted from 1.
+    pub premise: usize,
+    /// The error, in which `found` is what the premise had in place of what it asks for.
+    pub error: Formula,
 }
 
 /// A sort of the grammar.
@@ -77,6 +103,12 @@ pub struct RuleView {
     pub premises: Vec<Formula>,
     /// What stands below it.
     pub conclusion: Formula,
+    /// The judgment that it concludes, unless it takes a step.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub judgment: Option<String>,
+    /// The errors of its premises.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub errors: Vec<ErrorView>,
 }
 
 /// A function that is defined by equations.
@@ -88,6 +120,9 @@ pub struct FunctionView {
     pub about: String,
     /// Its equations. The first that applies is taken.
     pub equations: Vec<Formula>,
+    /// Whether any other term is rebuilt from the function's values on its parts.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub descends: bool,
 }
 
 impl Language {
@@ -102,8 +137,10 @@ impl Language {
                 FunctionView {
                     name: function.name.clone(),
                     about: function.about.clone(),
+                    descends: function.descends,
                     equations: cases
                         .iter()
+                        .take(function.written)
                         .map(|case| self.equation(&function.name, case))
                         .collect(),
                 }
@@ -121,6 +158,7 @@ impl Language {
                 set.push(Role::Symbol, "=").configuration(expansion, &[]);
             })
         };
+        let start = &self.semantics().start;
         Manual {
             name: self.name().to_owned(),
             title: self.title().to_owned(),
@@ -131,8 +169,21 @@ impl Language {
                 .iter()
                 .map(|token| (token.name.clone(), token.pattern.source.clone()))
                 .collect(),
+            judgments: self
+                .judgments()
+                .iter()
+                .map(|judgment| self.judgment_view(judgment))
+                .collect(),
+            main: start
+                .premises
+                .iter()
+                .map(|it| self.formula(|set| _ = set.premise(it, &[])))
+                .collect(),
             configuration: self.configuration().names.clone(),
-            start: self.formula(|set| _ = set.configuration(&self.semantics().start.outputs, &[])),
+            start: match self.takes_steps() {
+                true => self.formula(|set| _ = set.configuration(&start.outputs, &[])),
+                false => Formula::default(),
+            },
             abbreviations: abbreviated.into_iter().map(abbreviation).collect(),
             rules: self.rule_ids().map(|rule| self.rule_view(rule)).collect(),
             functions: self
@@ -146,10 +197,37 @@ impl Language {
         }
     }
 
+    fn judgment_view(&self, judgment: &Judgment) -> JudgmentView {
+        let forms = judgment.forms.iter().map(|form| self.formula(|set| set.form(judgment, form)));
+        JudgmentView {
+            name: judgment.name.clone(),
+            about: judgment.about.clone(),
+            forms: forms.collect(),
+        }
+    }
+
+    /// A premise as it stands in this rule.
+    pub fn typeset_premise(&self, rule: RuleId, premise: &Premise) -> Formula {
+        self.formula(|set| match self.judgment_of(rule) {
+            Some(judgment) => set.for_rules_of(judgment).premise_of(
+                judgment,
+                &self.semantics().rules[rule].clause.inputs,
+                premise,
+            ),
+            None => _ = set.premise(premise, &self.rules()[rule].abbreviated),
+        })
+    }
+
     /// One rule, typeset.
     pub fn rule_view(&self, id: RuleId) -> RuleView {
         let (rule, active) = (&self.rules()[id], &self.semantics().rules[id]);
         let Clause { inputs, premises, outputs } = &*active.clause;
+        let error = |(premise, number): (&Premise, usize)| match premise {
+            Premise::Else(_, error) => {
+                Some(ErrorView { premise: number, error: self.typeset(error) })
+            }
+            _ => None,
+        };
         RuleView {
             name: rule.name.clone(),
             about: rule.about.clone(),
@@ -157,15 +235,21 @@ impl Language {
             part: rule.part,
             error: rule.is_error,
             otherwise: active.otherwise,
-            premises: premises
-                .iter()
-                .map(|premise| self.formula(|set| _ = set.premise(premise, &rule.abbreviated)))
-                .collect(),
-            conclusion: self.formula(|set| {
-                set.configuration(inputs, &rule.abbreviated)
-                    .push(Role::Symbol, "\u{27f6}")
-                    .configuration(outputs, &rule.abbreviated);
+            premises: premises.iter().map(|premise| self.typeset_premise(id, premise)).collect(),
+            conclusion: self.formula(|set| match active.judgment {
+                Some(judgment) => {
+                    _ = set
+                        .for_rules_of(&self.judgments()[judgment])
+                        .judgment(judgment, inputs, outputs)
+                }
+                None => {
+                    set.configuration(inputs, &rule.abbreviated)
+                        .push(Role::Symbol, "\u{27f6}")
+                        .configuration(outputs, &rule.abbreviated);
+                }
             }),
+            judgment: self.judgment_of(id).map(|judgment| judgment.name.clone()),
+            errors: premises.iter().zip(1..).filter_map(error).collect(),
         }
     }
 

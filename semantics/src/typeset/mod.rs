@@ -3,9 +3,12 @@
 //! Constructors are shown as the grammar writes them. Nothing here escapes text or knows a medium.
 
 mod formula;
+mod judgments;
 mod manual;
+mod proof;
 mod terms;
 
 pub use formula::{Formula, Piece, Role};
-pub use manual::{FunctionView, Manual, Production, RuleView, SortView};
+pub use manual::{ErrorView, FunctionView, JudgmentView, Manual, Production, RuleView, SortView};
+pub use proof::{Ending, Proof, ProofLine};
 pub(crate) use terms::Typesetter;

@@ -7,9 +7,11 @@ use crate::core::{
 use crate::language::{Abbreviated, Language};
 
 pub(crate) struct Typesetter<'a> {
-    language: &'a Language,
+    pub(super) language: &'a Language,
     pieces: Vec<Piece>,
     is_tight: bool,
+    /// Whether values are apart from syntax here, so that arithmetic needs no mark.
+    pub has_plain_arithmetic: bool,
 }
 
 /// Where a term stands, which decides its parentheses and how a list is joined.
@@ -26,7 +28,7 @@ const LIST_LEVEL: u8 = 5;
 
 impl<'a> Typesetter<'a> {
     pub fn new(language: &'a Language) -> Self {
-        Typesetter { language, pieces: Vec::new(), is_tight: true }
+        Typesetter { language, pieces: Vec::new(), is_tight: true, has_plain_arithmetic: false }
     }
 
     pub fn finish(self) -> Formula {
@@ -47,11 +49,11 @@ impl<'a> Typesetter<'a> {
         self
     }
 
-    fn symbol(&mut self, text: &str) -> &mut Self {
+    pub(super) fn symbol(&mut self, text: &str) -> &mut Self {
         self.push(Role::Symbol, text)
     }
 
-    fn enclosed(&mut self, [open, close]: [&str; 2], inside: impl FnOnce(&mut Self)) {
+    pub(super) fn enclosed(&mut self, [open, close]: [&str; 2], inside: impl FnOnce(&mut Self)) {
         self.symbol(open).tight();
         inside(self);
         self.tight().symbol(close);
@@ -93,6 +95,12 @@ impl<'a> Typesetter<'a> {
         self.finish().to_string()
     }
 
+    /// A running program's whole configuration.
+    pub fn state(&mut self, sketches: &[Expr]) -> &mut Self {
+        self.enclosed(["\u{27e8}", "\u{27e9}"], |inside| inside.commas(sketches));
+        self
+    }
+
     pub fn configuration(&mut self, components: &[Expr], abbreviated: &[Abbreviated]) -> &mut Self {
         if let Some(Abbreviated { name, arguments, .. }) =
             abbreviated.iter().find(|it| it.expansion == components)
@@ -124,6 +132,8 @@ impl<'a> Typesetter<'a> {
                 .configuration(part, abbreviated)
                 .symbol("\u{27f6}")
                 .configuration(result, abbreviated),
+            Premise::Judge(judgment, inputs, results) => self.judgment(*judgment, inputs, results),
+            Premise::Else(condition, _) => self.premise(condition, abbreviated),
         }
     }
 
@@ -173,6 +183,26 @@ impl<'a> Typesetter<'a> {
         }
     }
 
+    /// A map's keys and values in turn, with a sign between each key and its value.
+    pub(super) fn bindings(&mut self, keys_and_values: &[Expr], sign: &str) {
+        for (index, entry) in keys_and_values.chunks(2).enumerate() {
+            if index > 0 {
+                self.tight().symbol(",");
+            }
+            self.expr(&entry[0]).symbol(sign);
+            let mut general = Vec::new();
+            entry[1].any(&mut |part| {
+                let is_general = matches!(part, Expr::Node(Head::UNKNOWN, it) if matches!(&it[0], Expr::Name(digits) if digits.starts_with('-')));
+                general.extend((is_general && !general.contains(part)).then(|| part.clone()));
+                false
+            });
+            for variable in &general {
+                self.symbol("\u{2200}").tight().expr(variable).tight().symbol(".");
+            }
+            self.expr(&entry[1]);
+        }
+    }
+
     fn entries(&mut self, keys_and_values: &[Expr]) {
         for (index, entry) in keys_and_values.chunks(2).enumerate() {
             if index > 0 {
@@ -185,7 +215,7 @@ impl<'a> Typesetter<'a> {
     fn term(&mut self, expr: &Expr, within: Within) {
         match expr {
             Expr::Var(name) => _ = self.push(Role::Variable, name),
-            Expr::Wildcard => _ = self.symbol("_"),
+            Expr::Wildcard | Expr::Implicit => _ = self.symbol("_"),
             Expr::Int(value) => _ = self.push(Role::Code, &value.to_string()),
             Expr::String(text) => _ = self.push(Role::Code, &format!("\"{text}\"")),
             Expr::Name(text) => self.parenthesized(
@@ -205,6 +235,13 @@ impl<'a> Typesetter<'a> {
             Expr::Node(Head::NIL, elements) => {
                 self.enclosed(["[", "]"], |inside| inside.commas(elements))
             }
+            Expr::Node(Head::EMPTY_MAP, _) if !self.language.judgments().is_empty() => {
+                _ = self.symbol("\u{2205}")
+            }
+            Expr::Node(Head::MAP, entries) if !self.language.judgments().is_empty() => {
+                self.enclosed(["{", "}"], |inside| inside.bindings(entries, "\u{21a6}"))
+            }
+            Expr::Node(Head::UNKNOWN, number) => self.unknown(&number[0]),
             Expr::Node(Head::MAP | Head::EMPTY_MAP, entries) => {
                 self.enclosed(["{", "}"], |inside| inside.entries(entries))
             }
@@ -223,6 +260,23 @@ impl<'a> Typesetter<'a> {
             }
             Expr::Is(sort, operand) => self.membership(operand, "\u{2208}", *sort, within),
         }
+    }
+
+    /// A Greek letter for what inference has left open, with a prime if it is generalized.
+    fn unknown(&mut self, number: &Expr) {
+        const LETTERS: [char; 6] =
+            ['\u{3b1}', '\u{3b2}', '\u{3b3}', '\u{3b4}', '\u{3b6}', '\u{3b7}'];
+        let Some(number) =
+            (if let Expr::Name(digits) = number { digits.parse::<i64>().ok() } else { None })
+        else {
+            self.push(Role::Code, "Unknown");
+            return self.parenthesized_fields(std::slice::from_ref(number));
+        };
+        let place = if number < 0 { !number } else { number } as usize;
+        let round =
+            if place < LETTERS.len() { String::new() } else { (place / LETTERS.len()).to_string() };
+        let prime = if number < 0 { "'" } else { "" };
+        self.push(Role::Variable, &format!("{}{round}{prime}", LETTERS[place % LETTERS.len()]));
     }
 
     fn membership(&mut self, operand: &Expr, relation: &str, sort: SortId, within: Within) {
@@ -259,11 +313,37 @@ impl<'a> Typesetter<'a> {
                         inside.term(&fields[*field], ANYWHERE);
                     }
                     Part::Field(field, level) => {
-                        inside.term(&fields[*field], Within::Syntax(*level))
+                        let is_bracketed = inside.is_bracketed(head, *field, &fields[*field]);
+                        let level = if is_bracketed { 0 } else { *level };
+                        inside.parenthesized(is_bracketed, |inside| {
+                            inside.field(head, *field, &fields[*field], level)
+                        })
                     }
                 }
             }
         });
+    }
+
+    /// Whether the grammar has the term in this field only by way of brackets, as it has a sum for an argument.
+    fn is_bracketed(&self, parent: Head, field: usize, term: &Expr) -> bool {
+        let (grammar, signature) = (&self.language.grammar, self.language.signature());
+        matches!((grammar.fields(parent).get(field), term), (Some(field), Expr::Node(head, _))
+            if head.is_declared() && grammar.is_bracketed_in(field, *head, signature.constructor(*head).level))
+    }
+
+    fn field(&mut self, parent: Head, field: usize, term: &Expr, level: u8) {
+        match term {
+            Expr::Node(Head::NIL, elements)
+                if elements.iter().any(|it| self.is_bracketed(parent, field, it)) =>
+            {
+                for element in elements {
+                    self.parenthesized(self.is_bracketed(parent, field, element), |inside| {
+                        inside.sequence(std::slice::from_ref(element))
+                    });
+                }
+            }
+            _ => self.term(term, Within::Syntax(level)),
+        }
     }
 
     fn parenthesized_fields(&mut self, fields: &[Expr]) {
@@ -304,12 +384,31 @@ impl<'a> Typesetter<'a> {
             (Primitive::Negate, [operand], _) => {
                 inside.symbol("-").tight().term(operand, Within::Notation(MINUS_LEVEL))
             }
+            (Primitive::Lookup, [map, key], _) => {
+                inside.term(map, Within::Notation(MINUS_LEVEL));
+                inside.tight().enclosed(["(", ")"], |inside| _ = inside.expr(key));
+            }
+            (Primitive::Update, [map, key, value], _) => {
+                inside.term(map, Within::Notation(MINUS_LEVEL));
+                inside.tight().enclosed(["[", "]"], |inside| {
+                    _ = inside.expr(key).symbol("\u{21a6}").expr(value)
+                });
+            }
             (_, _, Some(&(_, level, to_right))) => {
-                inside.infix(mathematical(name), level, to_right, operands, within)
+                let sign = match name {
+                    "==" if inside.has_plain_arithmetic => "=",
+                    "*" if inside.has_plain_arithmetic => "\u{d7}",
+                    _ => mathematical(name),
+                };
+                inside.infix(sign, level, to_right, operands, within)
             }
             _ => inside.call(name, operands),
         };
-        if is_ambiguous && mathematical(name) == name && primitive != Primitive::Not {
+        if is_ambiguous
+            && !self.has_plain_arithmetic
+            && mathematical(name) == name
+            && primitive != Primitive::Not
+        {
             self.enclosed(["\u{27e6}", "\u{27e7}"], |inside| set(inside, ANYWHERE));
         } else {
             set(self, within);

@@ -61,7 +61,7 @@ fn the_built_in_languages_have_no_doubtful_parts() {
         assert!(
             doubts.is_empty(),
             "{}",
-            doubts.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n")
+            doubts.iter().map(|it| it.diagnostic.to_string()).collect::<Vec<_>>().join("\n")
         );
     }
 }

@@ -63,7 +63,7 @@ fn mistakes_that_stop_loading() {
 #[test]
 fn mistakes_that_only_lint_reports() {
     let mistakes = [
-        ("\"_ :: S, E, T, Drop :: P\"", "\"n :: S, E, T, Drop :: P\"", "n ::", "`n` is never used"),
+        ("when: [\"y != 0\"]", "when: [\"z = y\"]", "z = y", "never used: `z`"),
         ("text(n) :: T", "n :: T", "n :: T", "wrong sort"),
         ("\"S,      E, T, Q ++ P\"", "\"S,      E, T, Q :: P\"", "Q :: P", "wrong sort"),
         (
@@ -75,7 +75,9 @@ fn mistakes_that_only_lint_reports() {
     ];
     for (old, new, culprit, cause) in mistakes {
         let text = edited("cs320-stack", old, new);
-        assert_points_at(&text, &Language::from_text(&text).unwrap().static_lint(), culprit, cause);
+        let doubts = Language::from_text(&text).unwrap().static_lint();
+        let found: Vec<_> = doubts.into_iter().map(|doubt| doubt.diagnostic).collect();
+        assert_points_at(&text, &found, culprit, cause);
     }
 }
 

@@ -1,11 +1,16 @@
 //! The loader, the parser and the machine, through the crate's public items.
 
+mod agreement;
 mod cases;
 mod input;
+mod judgments;
 mod limits;
 mod loader;
 mod machine;
+mod messages;
 mod open_points;
+mod random;
+mod round_trip;
 
 use rulebench_semantics::{Language, Limits, Outcome, Runner};
 

@@ -1,68 +1,15 @@
-//! Turns the written configuration, rules, equations and ends into checked clauses.
+//! Turns equations, ends and the rules that take steps into checked clauses.
 
 use std::sync::Arc;
 
-use super::declare::item_type;
-use super::resolve::{Abbreviation, Resolver, Side, wrong_arity};
+use super::resolve::{Resolver, Side, wrong_arity};
 use crate::core::diagnostic::Problem;
-use crate::core::{Clause, FunctionId, Premise, Type, limits};
+use crate::core::{Clause, Expr, FunctionId, Head, Premise, Type, limits};
 use crate::load::file::Text;
-use crate::load::file::schema::{End, Function, Rule};
-use crate::load::notation::form;
-use crate::load::notation::term::{self, Equation, Shape, Term};
+use crate::load::file::schema::{End, Function, Pairs, Rule};
+use crate::load::notation::term::{self, Equation, Shape};
 
 impl Resolver<'_> {
-    pub fn declare_components(&mut self, components: &[(Text, Text)]) {
-        for (index, (name, sort)) in components.iter().enumerate() {
-            let not_a_sort =
-                || Problem::new(sort.span(), "expected a sort, such as `int`, `map` or `com*`");
-            let sort = form::form(sort).and_then(|form| match form.items.as_slice() {
-                [item] => item_type(self.signature, item)?.ok_or_else(not_a_sort),
-                _ => Err(not_a_sort()),
-            });
-            let sort = self.accept(sort).unwrap_or(Type::ANY);
-            if index >= limits::COMPONENTS {
-                self.error(
-                    name.span(),
-                    format!("a configuration may have at most {} components", limits::COMPONENTS),
-                );
-            } else if self.components.iter().any(|(known, _)| **known == **name) {
-                self.error(name.span(), format!("the component `{}` is declared twice", &**name));
-            }
-            self.components.push((name.to_string(), sort));
-        }
-    }
-
-    pub fn declare_abbreviations(&mut self, abbreviations: &[(Text, Text)]) {
-        for (name, meaning) in abbreviations {
-            let (Some(left), Some(components)) =
-                (self.accept(term::term(name)), self.accept(term::terms(meaning)))
-            else {
-                continue;
-            };
-            let word = |term: &Term| {
-                if let Shape::Word(word) = &term.shape { Some(word.clone()) } else { None }
-            };
-            let declared = match &left.shape {
-                Shape::Apply(name, parameters) => parameters
-                    .iter()
-                    .map(word)
-                    .collect::<Option<_>>()
-                    .map(|parameters| (name.clone(), parameters)),
-                _ => word(&left).map(|name| (name, Vec::new())),
-            };
-            match declared {
-                Some((name, parameters)) => {
-                    self.abbreviations.push(Abbreviation { name, parameters, components })
-                }
-                None => drop(self.error(
-                    left.span,
-                    "expected a name, or a name with variables such as `raise(c)`",
-                )),
-            }
-        }
-    }
-
     /// With `may_replace`, a function may have the name of one that is known.
     pub fn functions(
         &mut self,
@@ -102,10 +49,38 @@ impl Resolver<'_> {
             written.push((FunctionId::at(self.functions.len()), equations));
             self.functions.push((name.to_owned(), arity.unwrap_or(0)));
         }
-        let function = |(id, equations): (FunctionId, Vec<Equation>)| {
-            (id, equations.iter().filter_map(|equation| self.equation(id, equation)).collect())
+        let function = |((id, equations), function): ((FunctionId, Vec<Equation>), &Function)| {
+            let mut cases: Vec<_> =
+                equations.iter().filter_map(|equation| self.equation(id, equation)).collect();
+            if function.descends && !cases.is_empty() {
+                cases.extend(self.descending_cases(id).into_iter().map(Arc::new));
+            }
+            (id, cases)
         };
-        written.into_iter().map(function).collect()
+        written.into_iter().zip(functions).map(function).collect()
+    }
+
+    /// The cases that rebuild any other term from the function's values on its parts, and keep a leaf as it is.
+    fn descending_cases(&self, function: FunctionId) -> Vec<Clause> {
+        let named = |stem: &str, count| {
+            (0..count).map(|it| Expr::Var(format!("{stem}{it}").into())).collect::<Vec<_>>()
+        };
+        let others = named("y", self.functions[function].1.saturating_sub(1));
+        let with_others = |first: Expr| [vec![first], others.clone()].concat();
+        let case = |term: Expr, result| Clause {
+            inputs: with_others(term),
+            premises: Vec::new(),
+            outputs: vec![result],
+        };
+        let arities =
+            Head::enumerate(&self.signature.constructors).filter(|(head, _)| head.is_declared());
+        let arities = arities.map(|(head, it)| (head, it.fields.len())).chain([(Head::CONS, 2)]);
+        let rebuilding = arities.filter(|(_, arity)| *arity > 0).map(|(head, arity)| {
+            let parts =
+                named("x", arity).into_iter().map(|part| Expr::Call(function, with_others(part)));
+            case(Expr::Node(head, named("x", arity)), Expr::Node(head, parts.collect()))
+        });
+        rebuilding.chain([case(Expr::Var("x".into()), Expr::Var("x".into()))]).collect()
     }
 
     fn equation(&mut self, function: FunctionId, equation: &Equation) -> Option<Arc<Clause>> {
@@ -121,11 +96,13 @@ impl Resolver<'_> {
         };
         let arguments =
             self.accept(arguments.map_err(|message| Problem::new(equation.left.span, message)))?;
+        let inputs = arguments
+            .iter()
+            .map(|argument| self.term(argument, &Type::ANY, Side::Pattern))
+            .collect();
+        self.excuse_unused();
         let clause = Clause {
-            inputs: arguments
-                .iter()
-                .map(|argument| self.term(argument, &Type::ANY, Side::Pattern))
-                .collect(),
+            inputs,
             premises: equation.premises.iter().map(|premise| self.premise(premise)).collect(),
             outputs: vec![self.term(&equation.right, &Type::ANY, Side::Expression)],
         };
@@ -133,31 +110,40 @@ impl Resolver<'_> {
         Some(Arc::new(clause))
     }
 
-    fn premises(&mut self, texts: &[Text], steps_allowed: usize) -> Option<Vec<Premise>> {
-        let written: Vec<_> = texts.iter().map(|text| self.accept(term::premise(text))).collect();
-        let premises: Vec<Premise> = written
-            .into_iter()
-            .collect::<Option<Vec<_>>>()?
+    /// A rule may have one step, or else any number of judgments. An end may have neither.
+    fn premises(&mut self, texts: &[Text], is_rule: bool) -> Option<Vec<Premise>> {
+        let premises = texts.iter().map(|text| self.premise_of_step(text)).collect::<Vec<_>>();
+        let premises: Vec<Premise> = premises.into_iter().collect::<Option<_>>()?;
+        let is_step = |premise: &Premise| matches!(premise, Premise::Step(..));
+        let mut derived = premises
             .iter()
-            .map(|premise| self.premise(premise))
-            .collect();
-        let mut steps =
-            premises.iter().zip(texts).filter(|(premise, _)| matches!(premise, Premise::Step(..)));
-        if let Some((_, extra)) = steps.nth(steps_allowed) {
+            .zip(texts)
+            .filter(|(it, _)| is_step(it) || matches!(it, Premise::Judge(..)));
+        let allowed = if premises.iter().any(is_step) { 1 } else { usize::MAX };
+        if let Some((_, extra)) = derived.nth(if is_rule { allowed } else { 0 }) {
             self.error(
                 extra.span(),
-                "a rule may have one premise that is a step, and an end may have none",
+                "a rule that takes a step may have one premise that is a step, or else any number of \
+                 judgments, and an end may have neither; a judgment's rules may have any premises",
             );
         }
         Some(premises)
     }
 
     /// An error rule throws its configuration away, so it may leave variables unused.
-    pub fn rule(&mut self, rule: &Rule, is_error: bool) -> Arc<Clause> {
-        let (from, to) = (self.accept(term::terms(&rule.from)), self.accept(term::terms(&rule.to)));
+    pub fn step_rule(&mut self, rule: &Rule, is_error: bool) -> Arc<Clause> {
+        let Some((from, to)) = rule.from.as_ref().zip(rule.to.as_ref()) else {
+            self.error(
+                rule.name.span(),
+                "a rule needs `from` and `to`, or else `then` for a judgment",
+            );
+            return Arc::default();
+        };
+        let (from, to) = (self.accept(term::terms(from)), self.accept(term::terms(to)));
         let clause = from.zip(to).and_then(|(from, to)| {
             let inputs = self.configuration(&from, Side::Pattern);
-            let premises = self.premises(&rule.when, 1)?;
+            self.excuse_unused();
+            let premises = self.premises(&rule.when, true)?;
             Some(Clause { inputs, premises, outputs: self.configuration(&to, Side::Expression) })
         });
         self.close_scope(is_error || clause.is_none());
@@ -165,41 +151,31 @@ impl Resolver<'_> {
     }
 
     pub fn end(&mut self, end: &End) -> Arc<Clause> {
-        if let Some((extra, _)) = end.finals.0.get(limits::COMPONENTS) {
-            self.error(
-                extra.span(),
-                format!("an end may have at most {} final values", limits::COMPONENTS),
-            );
-        }
         let clause = self.accept(term::terms(&end.config)).and_then(|config| {
             let inputs = self.configuration(&config, Side::Pattern);
-            let premises = self.premises(&end.when, 0)?;
-            let value = |(_, text): &(Text, Text)| {
-                self.accept(term::term(text))
-                    .map(|value| self.term(&value, &Type::ANY, Side::Expression))
-            };
-            Some(Clause {
-                inputs,
-                premises,
-                outputs: end.finals.0.iter().filter_map(value).collect(),
-            })
+            let premises = self.premises(&end.when, false)?;
+            Some(Clause { inputs, premises, outputs: self.finals(&end.finals, limits::COMPONENTS) })
         });
         self.close_scope(true);
         Arc::new(clause.unwrap_or_default())
     }
 
-    /// The first configuration, or with `is_one_term` a translation, as a function of `program`.
-    pub fn of_program(&mut self, text: &Text, program: Type, is_one_term: bool) -> Arc<Clause> {
-        let inputs = vec![self.bind_program(program)];
-        let outputs = match is_one_term {
-            true => self
-                .accept(term::term(text))
-                .map(|value| vec![self.term(&value, &Type::ANY, Side::Expression)]),
-            false => self
-                .accept(term::terms(text))
-                .map(|terms| self.configuration(&terms, Side::Expression)),
-        };
+    pub fn finals(&mut self, Pairs(finals): &Pairs<Text>, most: usize) -> Vec<Expr> {
+        if let Some((extra, _)) = finals.get(most) {
+            self.error(extra.span(), format!("there may be at most {most} final values"));
+        }
+        finals.iter().map(|(_, text)| self.expression(text)).collect()
+    }
+
+    pub fn expression(&mut self, text: &Text) -> Expr {
+        let term = self.accept(term::term(text));
+        term.map_or(Expr::Wildcard, |term| self.term(&term, &Type::ANY, Side::Expression))
+    }
+
+    pub fn translation(&mut self, text: &Text, program: Type) -> Arc<Clause> {
+        let inputs = vec![self.bind("program", program)];
+        let outputs = vec![self.expression(text)];
         self.close_scope(true);
-        Arc::new(Clause { inputs, premises: Vec::new(), outputs: outputs.unwrap_or_default() })
+        Arc::new(Clause { inputs, premises: Vec::new(), outputs })
     }
 }

@@ -48,6 +48,9 @@ pub(super) fn declare(
     problems: &mut Vec<Problem>,
 ) -> Signature {
     let mut signature = Signature::default();
+    if file.judgments.iter().any(|judgment| judgment.infers) {
+        signature.name_unknowns();
+    }
     let built_in = signature.sorts.len();
     let names =
         file.tokens.iter().map(|token| &token.name).chain(grammar.iter().map(|sort| sort.name));
@@ -142,10 +145,13 @@ pub(super) fn item_type(
     Ok(Some(if item.count == Count::One { sort } else { Type::List(Box::new(sort)) }))
 }
 
-/// `S`, `T2` and `E'` are variables, as in handouts.
+fn begins_with_capital(word: &str) -> bool {
+    word.starts_with(|first: char| first.is_ascii_uppercase())
+}
+
+/// `S`, `T2` and `E'` are variables, as in handouts, unless the file declares them as constructors.
 pub(super) fn is_variable(word: &str) -> bool {
-    !word.starts_with(|first: char| first.is_ascii_uppercase())
-        || word[1..].chars().all(|c| c.is_ascii_digit() || c == '\'')
+    !begins_with_capital(word) || word[1..].chars().all(|c| c.is_ascii_digit() || c == '\'')
 }
 
 struct Declarer<'a> {
@@ -175,7 +181,7 @@ impl Declarer<'_> {
             [WrittenItem { symbol: WrittenSymbol::Named(name), count: Count::One, .. }],
         ) = (in_grammar, &form.constructor, form.items.as_slice())
             && self.signature.sort(name).is_none()
-            && (self.signature.head(name).is_some() || !is_variable(name))
+            && (self.signature.head(name).is_some() || begins_with_capital(name))
         {
             return self.constructor(
                 sort,
@@ -208,9 +214,12 @@ impl Declarer<'_> {
             Some(arity) if arity != fields.len() && !only_lists_it => {
                 format!("`{name}` has {arity} fields elsewhere, but {} here", fields.len())
             }
-            None if is_variable(name) => format!(
-                "`{name}` reads as a variable: a constructor is a capital letter and at least one more letter"
-            ),
+            _ if known == Some(Head::UNKNOWN) => {
+                "`Unknown` is what inference leaves open, in a language that infers; choose another name".to_owned()
+            }
+            None if !begins_with_capital(name) => {
+                format!("`{name}` reads as a variable: a constructor begins with a capital letter")
+            }
             None if fields.len() > limits::FIELDS => {
                 format!("a constructor may have at most {} fields", limits::FIELDS)
             }

@@ -69,6 +69,7 @@ pub(super) fn build(
             .collect(),
         spaces_required: lexical.spaces_required,
         ignore_case: lexical.ignore_case,
+        longest_token: lexical.longest_token,
         integers: file.integers.unwrap_or(Integers::Unbounded),
         nodes: vec![None; signature.constructors.len()],
     };

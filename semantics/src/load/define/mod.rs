@@ -4,19 +4,22 @@
 //! all the mistakes that it can, and the next runs only if there were none: it would report their echoes.
 
 mod clauses;
+mod configurations;
 mod declare;
 mod grammar;
+mod judgments;
 mod outline;
 mod resolve;
 mod sections;
 mod shapes;
+mod start;
 
 use self::resolve::Resolver;
 use self::sections::Definer;
-use super::file::Files;
-use super::file::schema::{self, EndStatus};
-use crate::core::Status;
+use super::file::schema::{self, EndStatus, Pairs};
+use super::file::{Files, Text};
 use crate::core::diagnostic::Problem;
+use crate::core::{Clause, Expr, Premise, Status};
 use crate::language::{
     CompiledRules, Configuration, Definition, End, Engine, Function, Heading, Language, Origin,
     Target,
@@ -51,15 +54,15 @@ pub(crate) fn define(files: &mut Files, key: &str, with_target: bool) -> Option<
         resolver: Resolver::new(&signature),
         extra_rules: 0,
     };
-    let (semantics, rules) = definer.semantics(with_target);
+    let (semantics, rules, output) = definer.semantics(with_target);
     let (open_points, mistakes) = (definer.open_points(), definer.mistakes());
-    let (testing, errata, output) = (definer.testing(), definer.errata(), definer.output());
-    let Resolver { constants, components, errors, doubts, .. } = definer.resolver;
+    let (testing, errata) = (definer.testing(), definer.errata());
+    let Resolver { constants, components, errors, doubts, unused, .. } = definer.resolver;
     problems.extend(errors);
     problems.is_empty().then_some(())?;
 
     let name = file.name.as_ref()?;
-    let program = semantics.start.outputs.iter().position(|output| output.mentions("program"));
+    let program = file.start.as_ref().and_then(|_| program_component(&semantics.start));
     let reference = CompiledRules::new(semantics, &signature, &constants)
         .map_err(|error| problems.push(Problem::new(name.span(), error.to_string())))
         .ok()?;
@@ -76,7 +79,7 @@ pub(crate) fn define(files: &mut Files, key: &str, with_target: bool) -> Option<
             configuration: Configuration { names, sorts, output, program },
             rules,
             functions: file.functions.iter().map(function).collect(),
-            ends: file.ends.iter().map(end).collect(),
+            ends: ends(file),
             errata,
         },
         engine: Engine::new(reference, constants),
@@ -84,18 +87,52 @@ pub(crate) fn define(files: &mut Files, key: &str, with_target: bool) -> Option<
         mistakes,
         testing,
         target,
-        origin: Origin { bundle: files.bundle.clone(), sources: files.sources.clone(), doubts },
+        origin: Origin {
+            bundle: files.bundle.clone(),
+            sources: files.sources.clone(),
+            doubts,
+            unused,
+        },
     })
 }
 
-fn end(end: &schema::End) -> End {
-    End {
-        status: if matches!(end.status, EndStatus::Ok) { Status::Ok } else { Status::Error },
-        finals: end.finals.0.iter().map(|(name, _)| name.to_string()).collect(),
+/// The first that holds the program, or what a premise of `main` has made of it.
+fn program_component(start: &Clause) -> Option<usize> {
+    let mut names = vec!["program".into()];
+    for premise in &start.premises {
+        if let Premise::Match(pattern, value) = premise.condition()
+            && names.iter().any(|name: &std::sync::Arc<str>| value.mentions(name))
+        {
+            names.extend(pattern.variables());
+        }
     }
+    start.outputs.iter().position(|output: &Expr| names.iter().any(|name| output.mentions(name)))
+}
+
+/// The file's own; or that of a language with no steps; and then that of an error in `main`.
+fn ends(file: &schema::Language) -> Vec<End> {
+    let end = |status, Pairs(finals): &Pairs<Text>| End {
+        status,
+        finals: finals.iter().map(|(name, _)| name.to_string()).collect(),
+    };
+    let status = |it: &schema::End| {
+        if matches!(it.status, EndStatus::Ok) { Status::Ok } else { Status::Error }
+    };
+    let mut ends: Vec<End> = file.ends.iter().map(|it| end(status(it), &it.finals)).collect();
+    if let Some(main) = &file.main {
+        ends.extend(file.start.is_none().then(|| end(Status::Ok, &main.finals)));
+        ends.push(end(Status::Error, &main.error));
+    }
+    ends
 }
 
 fn function(function: &schema::Function) -> Function {
-    let schema::Function { name, about, .. } = function;
-    Function { name: name.to_string(), about: about.clone(), span: name.span() }
+    let schema::Function { name, about, cases, descends } = function;
+    Function {
+        name: name.to_string(),
+        about: about.clone(),
+        written: cases.len(),
+        descends: *descends,
+        span: name.span(),
+    }
 }

@@ -11,14 +11,27 @@ pub(super) fn check_outline(written: &Written, problems: &mut Vec<Problem>) {
     let mut refuse = |message: String| {
         problems.push(Problem::new(file.name.as_ref().map(Text::span).unwrap_or_default(), message))
     };
-    let sections = [
-        ("grammar", file.grammar.is_empty()),
+    if file.grammar.is_empty() {
+        refuse("the language has no `grammar`".to_owned());
+    }
+    let for_steps = [
         ("configuration", file.configuration.0.is_empty()),
         ("start", file.start.is_none()),
         ("ends", file.ends.is_empty()),
     ];
-    for (section, _) in sections.iter().filter(|(_, is_missing)| *is_missing) {
+    let takes_steps = for_steps.iter().any(|(_, is_missing)| !is_missing)
+        || written.rules.iter().any(|rule| rule.judgment.is_none() && rule.rule.then.is_none());
+    for (section, _) in for_steps.iter().filter(|(_, is_missing)| *is_missing && takes_steps) {
         refuse(format!("the language has no `{section}`"));
+    }
+    match &file.main {
+        None if !takes_steps => refuse(
+            "the language needs `main`, for its judgments, or `configuration`, `start` and `ends`, for steps".to_owned(),
+        ),
+        Some(main) if takes_steps && !main.finals.0.is_empty() => {
+            refuse("a language that takes steps gets its final values from `ends`, not from `main`".to_owned())
+        }
+        _ => {}
     }
     if matches!(file.integers, Some(Integers::Wrapping(bits)) if !(8..=1024).contains(&bits)) {
         refuse("wrapping integers have from 8 to 1024 bits".to_owned());
@@ -26,9 +39,18 @@ pub(super) fn check_outline(written: &Written, problems: &mut Vec<Problem>) {
     if file.open.len() > limits::OPEN_POINTS {
         refuse(format!("a language may have at most {} open points", limits::OPEN_POINTS));
     }
-    let rules: Vec<&Text> = written.rules.iter().map(|rule| &rule.rule.name).collect();
-    let mistakes = file.mistakes.iter().map(|mistake| &mistake.name).collect();
-    for names in [rules, mistakes, file.open.iter().map(|point| &point.name).collect()] {
+    let rules_of = |judgment: Option<&str>| {
+        let own = written.rules.iter().filter(|rule| rule.judgment.as_deref() == judgment);
+        own.map(|rule| &rule.rule.name).collect::<Vec<&Text>>()
+    };
+    let others = [
+        rules_of(None),
+        file.judgments.iter().map(|judgment| &judgment.name).collect(),
+        file.mistakes.iter().map(|mistake| &mistake.name).collect(),
+        file.open.iter().map(|point| &point.name).collect(),
+    ];
+    for names in file.judgments.iter().map(|judgment| rules_of(Some(&judgment.name))).chain(others)
+    {
         let mut seen = rustc_hash::FxHashSet::default();
         for name in names {
             if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_-'".contains(c)) {

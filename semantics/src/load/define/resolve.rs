@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::declare::is_variable;
 use crate::core::diagnostic::{Problem, Span, suggestion};
-use crate::core::{Expr, FunctionId, Head, Premise, Primitive, Signature, Type};
+use crate::core::{Expr, FunctionId, Head, Judgment, Premise, Primitive, Signature, Type};
 use crate::language::Abbreviated;
 use crate::load::notation::term::{self, Shape, Term};
 use crate::machine::Constants;
@@ -35,11 +35,16 @@ pub(super) struct Resolver<'a> {
     pub functions: Vec<(String, usize)>,
     pub abbreviations: Vec<Abbreviation>,
     pub components: Vec<(String, Type)>,
+    pub judgments: Vec<Judgment>,
+    /// Whether a variable with no value is a guess, as in the rules of a judgment that infers.
+    pub guesses: bool,
     pub constants: Constants,
     /// What stops the language from loading.
     pub errors: Vec<Problem>,
     /// What only `lint` reports.
     pub doubts: Vec<Problem>,
+    /// The variables that a premise binds and nothing uses.
+    pub unused: Vec<(Arc<str>, Span)>,
     /// The abbreviations used since this was last taken.
     pub abbreviated: Vec<Abbreviated>,
     /// The constructors that begin with this belong to a target that is not loaded.
@@ -57,6 +62,9 @@ impl<'a> Resolver<'a> {
             functions: Vec::new(),
             abbreviations: Vec::new(),
             components: Vec::new(),
+            judgments: Vec::new(),
+            guesses: false,
+            unused: Vec::new(),
             constants,
             errors: Vec::new(),
             doubts: Vec::new(),
@@ -75,81 +83,55 @@ impl<'a> Resolver<'a> {
         read.map_err(|problem| self.errors.push(problem)).ok()
     }
 
-    pub fn bind_program(&mut self, sort: Type) -> Expr {
-        self.scope.push(Variable {
-            name: "program".into(),
-            sort,
-            span: Span::default(),
-            is_used: true,
-        });
-        Expr::Var("program".into())
+    /// Brings a variable into scope that no pattern binds.
+    pub fn bind(&mut self, name: &str, sort: Type) -> Expr {
+        self.scope.push(Variable { name: name.into(), sort, span: Span::default(), is_used: true });
+        Expr::Var(name.into())
+    }
+
+    /// Resolves something with one more variable in scope.
+    pub fn with_variable<T>(
+        &mut self,
+        name: &str,
+        sort: Type,
+        resolve: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let place = self.scope.len();
+        self.bind(name, sort);
+        let resolved = resolve(self);
+        self.scope.remove(place);
+        resolved
+    }
+
+    /// Handouts name every part of a rule's inputs, whether or not the rule uses it.
+    pub fn excuse_unused(&mut self) {
+        self.scope.iter_mut().for_each(|variable| variable.is_used = true);
     }
 
     /// Ends a clause.
     pub fn close_scope(&mut self, may_discard: bool) {
-        let unused = self.scope.drain(..).filter(|variable| {
-            !variable.is_used && !may_discard && !variable.name.starts_with('_')
-        });
-        let message = |name: &str| format!("`{name}` is never used; write `_` if that is meant");
-        self.doubts
-            .extend(unused.map(|variable| Problem::new(variable.span, message(&variable.name))));
+        let is_idle = |it: &Variable| !it.is_used && !may_discard && !it.name.starts_with('_');
+        self.unused.extend(self.scope.drain(..).filter(is_idle).map(|it| (it.name, it.span)));
+        self.guesses = false;
     }
 
-    pub fn configuration(&mut self, terms: &[Term], side: Side) -> Vec<Expr> {
-        let (name, arguments) = match terms {
-            [Term { shape: Shape::Word(name), .. }] => (name.as_str(), &[][..]),
-            [Term { shape: Shape::Apply(name, arguments), .. }] => {
-                (name.as_str(), arguments.as_slice())
+    /// Whether a term may be of a sort, as far as its top shows.
+    pub fn may_be_of(&self, term: &Term, sort: &Type) -> bool {
+        let own = match &term.shape {
+            Shape::Word(name) | Shape::Apply(name, _) if self.signature.head(name).is_some() => {
+                return self
+                    .signature
+                    .head(name)
+                    .is_some_and(|head| self.signature.heads(sort).contains(head));
             }
-            _ => ("", &[][..]),
+            Shape::Word(name) => {
+                self.scope.iter().rfind(|it| *it.name == **name).map_or(&Type::ANY, |it| &it.sort)
+            }
+            Shape::Number(_) => &Type::INT,
+            Shape::List(_) | Shape::Operator("::" | "++", _) => &Type::LIST,
+            _ => &Type::ANY,
         };
-        let Some(abbreviation) = self
-            .abbreviations
-            .iter()
-            .find(|known| known.name == name && known.parameters.len() == arguments.len())
-        else {
-            return self.components(terms, side);
-        };
-        let put_in = |component: &Term| {
-            expand(component, &abbreviation.parameters, arguments, terms[0].span)
-        };
-        let expansion: Vec<Term> = abbreviation.components.iter().map(put_in).collect();
-        let expansion = self.components(&expansion, side);
-        let arguments =
-            arguments.iter().map(|argument| self.term(argument, &Type::ANY, side)).collect();
-        self.abbreviated.push(Abbreviated {
-            name: name.to_owned(),
-            arguments,
-            expansion: expansion.clone(),
-        });
-        expansion
-    }
-
-    fn components(&mut self, terms: &[Term], side: Side) -> Vec<Expr> {
-        if terms.len() != self.components.len() {
-            let names: Vec<&str> = self.components.iter().map(|(name, _)| name.as_str()).collect();
-            let hint = match terms {
-                [Term { shape: Shape::Word(word) | Shape::Apply(word, _), .. }] => {
-                    suggestion(word, self.abbreviations.iter().map(|known| &known.name))
-                }
-                _ => String::new(),
-            };
-            let message = format!(
-                "a configuration has {} components ({}), but this has {}{hint}",
-                names.len(),
-                names.join(", "),
-                terms.len()
-            );
-            self.error(terms[0].span.to(terms[terms.len() - 1].span), message);
-            // Its variables are still bound, so that their uses are not blamed too.
-            terms
-                .iter()
-                .filter(|_| side == Side::Pattern)
-                .for_each(|term| drop(self.term(term, &Type::ANY, side)));
-            return vec![Expr::Wildcard; self.components.len()];
-        }
-        let sorts: Vec<Type> = self.components.iter().map(|(_, sort)| sort.clone()).collect();
-        terms.iter().zip(&sorts).map(|(term, sort)| self.term(term, sort, side)).collect()
+        self.signature.overlap(own, sort)
     }
 
     pub fn premise(&mut self, premise: &term::Premise) -> Premise {
@@ -211,6 +193,12 @@ impl<'a> Resolver<'a> {
                 self.expect_sort(span, "this", &Type::MAP, expected);
                 Expr::Node(Head::EMPTY_MAP, Vec::new())
             }
+            Shape::Updated { operands, .. } => {
+                self.primitive(Primitive::Update, operands, span, expected, side)
+            }
+            Shape::Assumed(operands) => {
+                self.primitive(Primitive::Lookup, operands, span, expected, side)
+            }
             Shape::List(elements) => {
                 self.expect_sort(span, "this", &Type::LIST, expected);
                 let element = self.signature.element(expected);
@@ -240,6 +228,10 @@ impl<'a> Resolver<'a> {
                 self.variable(word, span, expected, side)
             }
             Shape::Word(name) => self.constructor(name, &[], span, expected, side),
+            Shape::Apply(name, key) if key.len() == 1 && self.is_map_variable(name) => {
+                let map = Term { span, shape: Shape::Word(name.clone()) };
+                self.primitive(Primitive::Lookup, &[map, key[0].clone()], span, expected, side)
+            }
             Shape::Apply(name, operands) if name.starts_with(char::is_uppercase) => {
                 self.constructor(name, operands, span, expected, side)
             }
@@ -247,8 +239,55 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    /// Whether `name(x)` looks `x` up: any other meaning of the name comes first.
+    fn is_map_variable(&self, name: &str) -> bool {
+        self.scope
+            .iter()
+            .any(|it| *it.name == *name && self.signature.overlap(&it.sort, &Type::MAP))
+            && self.signature.head(name).is_none()
+            && self.signature.sort(name).is_none()
+            && self.functions.iter().all(|(known, _)| known != name)
+            && Primitive::ALL.iter().all(|primitive| primitive.name() != name)
+    }
+
+    fn primitive(
+        &mut self,
+        primitive: Primitive,
+        operands: &[Term],
+        span: Span,
+        expected: &Type,
+        side: Side,
+    ) -> Expr {
+        if side == Side::Pattern {
+            return self.give_up(
+                operands,
+                side,
+                span,
+                "a pattern cannot compute with a map; move this to a premise".to_owned(),
+            );
+        }
+        if primitive == Primitive::Substitute && self.signature.variable.is_none() {
+            self.error(span, "`subst` needs the language's `binding` section");
+        }
+        if primitive.needs_unknowns() && !self.guesses {
+            self.error(
+                span,
+                format!(
+                    "`{}` works only in the rules of a judgment with `infers: true`",
+                    primitive.name()
+                ),
+            );
+        }
+        self.expect_sort(span, "this", &primitive.result(), expected);
+        let operands = operands.iter().zip(primitive.operands());
+        Expr::Primitive(
+            primitive,
+            operands.map(|(operand, sort)| self.term(operand, sort, side)).collect(),
+        )
+    }
+
     fn variable(&mut self, name: &str, span: Span, expected: &Type, side: Side) -> Expr {
-        match (self.scope.iter_mut().find(|variable| *variable.name == *name), side) {
+        match (self.scope.iter_mut().rfind(|variable| *variable.name == *name), side) {
             (_, Side::Pattern) if name == "_" => Expr::Wildcard,
             (Some(variable), _) => {
                 variable.is_used = true;
@@ -268,13 +307,17 @@ impl<'a> Resolver<'a> {
             (None, Side::Expression) if name == "_" => {
                 self.error(span, "`_` can stand only in a pattern")
             }
+            (None, Side::Expression) if self.guesses => self.bind(name, expected.clone()),
             (None, Side::Expression) => {
                 let known = self
                     .scope
                     .iter()
                     .map(|variable| &*variable.name)
                     .chain(self.signature.declared_names());
-                let hint = suggestion(name, known.filter(|_| name.len() > 1));
+                let mut hint = suggestion(name, known.filter(|_| name.chars().count() > 1));
+                if hint.is_empty() && !self.judgments.is_empty() {
+                    hint = "; if a judgment must guess it, mark that `infers: true`".to_owned();
+                }
                 self.error(
                     span,
                     format!(
@@ -363,18 +406,7 @@ impl<'a> Resolver<'a> {
         } else if let Some(primitive) =
             primitives().find(|primitive| primitive.operands().len() == operands.len())
         {
-            if primitive == Primitive::Substitute && self.signature.variable.is_none() {
-                self.error(span, "`subst` needs the language's `binding` section");
-            }
-            self.expect_sort(span, "this", &primitive.result(), expected);
-            return Expr::Primitive(
-                primitive,
-                operands
-                    .iter()
-                    .zip(primitive.operands())
-                    .map(|(operand, sort)| self.term(operand, sort, side))
-                    .collect(),
-            );
+            return self.primitive(primitive, operands, span, expected, side);
         } else if let Some(primitive) = primitives().next() {
             primitive.operands().len()
         } else if let Some(sort) = self.signature.sort(name) {
@@ -404,22 +436,4 @@ pub(super) fn wrong_arity(name: &str, takes: usize, given: usize) -> String {
         "wrong arity: `{name}` takes {takes} argument{}, but is given {given}",
         if takes == 1 { "" } else { "s" }
     )
-}
-
-/// An abbreviation's component at one use. Mistakes in it are reported at the use.
-fn expand(term: &Term, parameters: &[String], arguments: &[Term], span: Span) -> Term {
-    let all = |terms: &[Term]| {
-        terms.iter().map(|term| expand(term, parameters, arguments, span)).collect()
-    };
-    let shape = match &term.shape {
-        Shape::Word(word) => match parameters.iter().position(|parameter| parameter == word) {
-            Some(index) => return arguments[index].clone(),
-            None => term.shape.clone(),
-        },
-        Shape::Apply(name, operands) => Shape::Apply(name.clone(), all(operands)),
-        Shape::Operator(name, operands) => Shape::Operator(name, all(operands)),
-        Shape::List(elements) => Shape::List(all(elements)),
-        other => other.clone(),
-    };
-    Term { span, shape }
 }

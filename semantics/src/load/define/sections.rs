@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::grammar::{checked_pattern, open_point_bit};
 use super::resolve::{Resolver, Side};
 use super::shapes::{self, ShapeResolver};
+use super::start::Beginning;
 use crate::core::diagnostic::{Problem, suggestion};
-use crate::core::{ActiveRule, Replacement, RuleId, Semantics, Type};
+use crate::core::{ActiveRule, Expr, Judgment, JudgmentId, Replacement, RuleId, Semantics, Type};
 use crate::language::hints::Hints;
 use crate::language::{
     Erratum, Mistake, OpenPoint, Reading, Rule, SubmissionFormat, Testing, Trigger,
@@ -24,10 +25,12 @@ pub(super) struct Definer<'a> {
 }
 
 impl Definer<'_> {
-    pub fn semantics(&mut self, with_target: bool) -> (Semantics, Vec<Rule>) {
+    /// With the component that lists the printed lines.
+    pub fn semantics(&mut self, with_target: bool) -> (Semantics, Vec<Rule>, Option<usize>) {
         let (file, resolver) = (&self.written.file, &mut self.resolver);
         resolver.declare_components(&file.configuration.0);
         resolver.declare_abbreviations(&file.abbreviations.0);
+        resolver.declare_judgments(&file.judgments);
         let program =
             resolver.signature.sort(self.grammar.program_sort()).map_or(Type::ANY, Type::Sort);
         // Without its own target, a target's equations of translation are unknown, and unused.
@@ -35,73 +38,95 @@ impl Definer<'_> {
             file.compiler.as_ref().filter(|_| !with_target).map(|it| format!("{}.", &*it.prefix));
         let functions = resolver.functions(&file.functions, false);
         let functions = functions.into_iter().map(|(_, cases)| cases).collect();
-        let (mut active, mut rules) = (Vec::new(), Vec::new());
-        for (id, WrittenRule { rule, is_error, group, part }) in
-            RuleId::enumerate(&self.written.rules)
-        {
-            resolver.abbreviated.clear();
-            active.push(ActiveRule {
-                id,
-                otherwise: rule.otherwise,
-                clause: resolver.rule(rule, *is_error),
-            });
-            let open = rule
-                .open
-                .as_ref()
-                .and_then(|name| resolver.accept(open_point_bit(file, name, name.span())));
-            rules.push(Rule {
-                name: rule.name.to_string(),
-                about: rule.about.to_string(),
-                group: group.clone(),
-                part: *part,
-                is_error: *is_error,
-                open: open.unwrap_or(0),
-                span: rule.name.span(),
-                abbreviated: std::mem::take(&mut resolver.abbreviated),
-            });
+        let (active, rules): (Vec<_>, _) =
+            RuleId::enumerate(&self.written.rules).map(|(id, rule)| self.rule(id, rule)).unzip();
+        let resolver = &mut self.resolver;
+        let Beginning { start, failure, ends, output } = resolver.beginning(file, program.clone());
+        let mut judgments = resolver.judgments.clone();
+        for (id, judgment) in JudgmentId::all(&resolver.judgments).zip(&mut judgments) {
+            let is_construct =
+                |it: Option<&Expr>| matches!(it, Some(Expr::Node(head, _)) if head.is_declared());
+            let choosing = |&input: &usize| {
+                active
+                    .iter()
+                    .filter(|it| {
+                        it.judgment == Some(id) && is_construct(it.clause.inputs.get(input))
+                    })
+                    .count()
+            };
+            judgment.subject = (0..judgment.inputs.len()).max_by_key(choosing).unwrap_or(0);
         }
+        let compiler = file.compiler.as_ref().filter(|_| with_target);
         let semantics = Semantics {
             integers: self.grammar.integers,
-            components: resolver.components.len(),
+            components: start.outputs.len(),
+            judgments: judgments.into(),
             rules: active,
             functions,
-            start: file
-                .start
-                .as_ref()
-                .map(|start| resolver.of_program(start, program.clone(), false))
-                .unwrap_or_default(),
-            ends: file.ends.iter().map(|end| resolver.end(end)).collect(),
-            translate: file
-                .compiler
-                .as_ref()
-                .filter(|_| with_target)
-                .map(|compiler| resolver.of_program(&compiler.translate, program, true)),
+            start,
+            failure,
+            ends,
+            translate: compiler.map(|compiler| resolver.translation(&compiler.translate, program)),
         };
-        (semantics, rules)
+        (semantics, rules, output)
     }
 
-    pub fn output(&mut self) -> Option<usize> {
-        let name = self.written.file.output.as_ref()?;
-        let components = || self.resolver.components.iter().map(|(name, _)| name);
-        let unknown = || {
-            Problem::new(
-                name.span(),
-                format!("`{}` is no component{}", &**name, suggestion(name, components())),
-            )
+    fn active_rule(&mut self, id: RuleId, written: &WrittenRule) -> ActiveRule {
+        let (judgment, clause) = match &written.rule.then {
+            Some(then) => self.resolver.judgment_rule(written, then),
+            None if written.judgment.is_some() => {
+                self.resolver.error(
+                    written.rule.name.span(),
+                    "a judgment's rule needs its conclusion, as `then`",
+                );
+                (None, Arc::default())
+            }
+            None => (None, self.resolver.step_rule(&written.rule, written.is_error)),
         };
-        let found = components().position(|known| **known == **name).ok_or_else(unknown);
-        self.resolver.accept(found)
+        ActiveRule { id, judgment, otherwise: written.rule.otherwise, clause }
+    }
+
+    fn rule(&mut self, id: RuleId, written: &WrittenRule) -> (ActiveRule, Rule) {
+        self.resolver.abbreviated.clear();
+        let (active, rule) = (self.active_rule(id, written), &written.rule);
+        let open =
+            rule.open.as_ref().map(|name| open_point_bit(&self.written.file, name, name.span()));
+        let raises = active.judgment.and(Judgment::error_in(&active.clause.outputs)).is_some();
+        let headings = written.judgment.iter().chain(&written.group);
+        let described = Rule {
+            name: self.name_of(written),
+            about: rule.about.to_string(),
+            group: headings.cloned().reduce(|judgment, group| format!("{judgment}: {group}")),
+            part: written.part,
+            is_error: written.is_error || raises,
+            open: open.and_then(|bit| self.resolver.accept(bit)).unwrap_or(0),
+            span: rule.name.span(),
+            abbreviated: std::mem::take(&mut self.resolver.abbreviated),
+        };
+        (active, described)
+    }
+
+    /// Where two rules have one name, a judgment's has the judgment's name before it.
+    fn name_of(&self, written: &WrittenRule) -> String {
+        let name = &*written.rule.name;
+        let is_shared =
+            self.written.rules.iter().filter(|other| *other.rule.name == *name).nth(1).is_some();
+        written
+            .judgment
+            .as_ref()
+            .filter(|_| is_shared)
+            .map_or(name.to_owned(), |it| format!("{it}.{name}"))
     }
 
     fn rule_id(&self, name: &Text) -> Result<RuleId, Problem> {
-        let names = || self.written.rules.iter().map(|rule| &*rule.rule.name);
-        let unknown = || {
-            Problem::new(
-                name.span(),
-                format!("unknown rule `{}`{}", &**name, suggestion(name, names())),
-            )
-        };
-        names().position(|known| known == &**name).map(RuleId::at).ok_or_else(unknown)
+        let rules = &self.written.rules;
+        let found = RuleId::find(rules, |rule| {
+            rule.is_called(name) && self.name_of(rule).len() <= name.len()
+        });
+        found.ok_or_else(|| {
+            let hint = suggestion(name, rules.iter().map(|rule| self.name_of(rule)));
+            Problem::new(name.span(), format!("unknown rule `{}`{hint}", &**name))
+        })
     }
 
     fn rule_ids(&mut self, names: &[Text]) -> Vec<RuleId> {
@@ -136,13 +161,19 @@ impl Definer<'_> {
     /// Rules replace those of the same name, or are added.
     fn replacing_rules(&mut self, entries: &[schema::Entry]) -> Vec<ActiveRule> {
         let written = expand(entries, &mut self.resolver.errors);
-        let active = |WrittenRule { rule, is_error, .. }| {
-            let id = self.rule_id(&rule.name).unwrap_or_else(|_| {
+        let active = |written: WrittenRule| {
+            let rule = self.active_rule(RuleId::default(), &written);
+            let judgment = rule.judgment.map(|judgment| &self.resolver.judgments[judgment].name);
+            let is_replaced = |old: &WrittenRule| {
+                old.is_called(&written.rule.name)
+                    && old.rule.then.is_some() == judgment.is_some()
+                    && old.judgment.as_ref().is_none_or(|listed| Some(listed) == judgment)
+            };
+            let id = RuleId::find(&self.written.rules, is_replaced).unwrap_or_else(|| {
                 self.extra_rules += 1;
                 RuleId::at(self.written.rules.len() + self.extra_rules)
             });
-            let clause = self.resolver.rule(&rule, is_error);
-            ActiveRule { id, otherwise: rule.otherwise, clause }
+            ActiveRule { id, ..rule }
         };
         written.into_iter().map(active).collect()
     }

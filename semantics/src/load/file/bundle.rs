@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ron::extensions::Extensions;
 
-use super::family::expand;
+use super::family::rules_of;
 use super::schema::{self, FORMAT};
 use super::text::Text;
 use super::variant;
@@ -44,7 +44,7 @@ impl Files {
         }
         let text = self.text(key, named_at)?;
         let file = parse(&text).map_err(|problem| self.problems.push(problem)).ok()?;
-        let rules = expand(&file.rules, &mut self.problems);
+        let rules = rules_of(&file, &mut self.problems);
         let target = file.compiler.as_ref().map(|compiler| key_of(key, &compiler.target));
         if let (Some(target), Some(compiler)) = (&target, &file.compiler) {
             self.text(target, compiler.target.span())?;
@@ -151,6 +151,11 @@ fn parse(text: &str) -> Result<schema::Language, Problem> {
             }
             (ron::Error::NoSuchEnumVariant { expected, found, .. }, _) => {
                 unknown("choice", found, expected)
+            }
+            (ron::Error::InvalidEscape(_), _) => {
+                "a backslash begins an escape here; to keep backslashes as they \
+                 are, as a regular expression needs, write the string as r\"\u{2026}\""
+                    .to_owned()
             }
             (_, Some(pasted)) => format!("found {pasted}"),
             (code, None) => code.to_string(),

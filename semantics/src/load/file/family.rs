@@ -1,6 +1,6 @@
 //! Flattens groups and families into a plain list of rules.
 
-use super::schema::{Entry, Family, Group, Rule};
+use super::schema::{Entry, Family, Group, Language, Rule};
 use super::text::Text;
 use crate::core::diagnostic::Problem;
 use crate::core::limits;
@@ -9,9 +9,34 @@ use crate::core::limits;
 #[derive(Clone, Debug)]
 pub(crate) struct WrittenRule {
     pub rule: Rule,
+    /// The judgment that it is listed under.
+    pub judgment: Option<String>,
     pub is_error: bool,
     pub group: Option<String>,
     pub part: Option<u32>,
+}
+
+impl WrittenRule {
+    /// Whether this is its name, by itself or after its judgment's and a dot.
+    pub fn is_called(&self, name: &str) -> bool {
+        let qualifier = name.strip_suffix(&*self.rule.name);
+        qualifier.is_some_and(|it| {
+            it.is_empty()
+                || it.strip_suffix('.').is_some_and(|it| Some(it) == self.judgment.as_deref())
+        })
+    }
+}
+
+/// The rules of each judgment, and then those that take steps.
+pub(super) fn rules_of(file: &Language, problems: &mut Vec<Problem>) -> Vec<WrittenRule> {
+    let mut rules = Vec::new();
+    for judgment in &file.judgments {
+        let listed = |rule| WrittenRule { judgment: Some(judgment.name.to_string()), ..rule };
+        rules.extend(expand(&judgment.rules, problems).into_iter().map(listed));
+    }
+    rules.extend(expand(&file.rules, problems));
+    problems.extend(rules.get(limits::RULES).map(|extra| too_many(&extra.rule.name)));
+    rules
 }
 
 pub(crate) fn expand(entries: &[Entry], problems: &mut Vec<Problem>) -> Vec<WrittenRule> {
@@ -20,7 +45,13 @@ pub(crate) fn expand(entries: &[Entry], problems: &mut Vec<Problem>) -> Vec<Writ
         match entry {
             Entry::Rule(rule) | Entry::Error(rule) => {
                 let is_error = matches!(entry, Entry::Error(_));
-                rules.push(WrittenRule { rule: rule.clone(), is_error, group: None, part: None });
+                rules.push(WrittenRule {
+                    rule: rule.clone(),
+                    judgment: None,
+                    is_error,
+                    group: None,
+                    part: None,
+                });
             }
             Entry::Group(group) => rules.extend(expand_group(group, problems)),
             Entry::Family(family) => rules.extend(expand_family(family, problems)),
@@ -75,13 +106,15 @@ fn expand_family(family: &Family, problems: &mut Vec<Problem>) -> Vec<WrittenRul
             rule: Rule {
                 name: fill(&template.rule.name),
                 about: fill(&template.rule.about),
-                from: fill(&template.rule.from),
+                from: template.rule.from.as_ref().map(fill),
                 when: template.rule.when.iter().map(fill).collect(),
-                to: fill(&template.rule.to),
+                to: template.rule.to.as_ref().map(fill),
+                then: template.rule.then.as_ref().map(fill),
                 otherwise: template.rule.otherwise,
                 open: template.rule.open.as_ref().map(fill),
             },
             group: template.group.clone(),
+            judgment: None,
             ..*template
         }));
     }

@@ -37,6 +37,8 @@ pub(crate) struct Language {
     pub ends: Vec<End>,
     pub abbreviations: Pairs<Text>,
     pub functions: Vec<Function>,
+    pub judgments: Vec<Judgment>,
+    pub main: Option<Main>,
     pub rules: Vec<Entry>,
     pub compiler: Option<Compiler>,
     pub errata: Vec<Erratum>,
@@ -54,6 +56,7 @@ pub(crate) struct Lexical {
     pub comments: Vec<Text>,
     pub spaces_required: bool,
     pub ignore_case: bool,
+    pub longest_token: bool,
 }
 
 #[derive(Debug, Deserialize)]
@@ -114,6 +117,33 @@ pub(crate) struct Function {
     #[serde(default)]
     pub about: String,
     pub cases: Vec<Text>,
+    #[serde(default)]
+    pub descends: bool,
+}
+
+/// A variant may give only the name and the rules.
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Judgment {
+    pub name: Text,
+    pub about: String,
+    pub form: Option<Text>,
+    pub short: Vec<Text>,
+    pub inputs: Pairs<Text>,
+    pub outputs: Pairs<Text>,
+    pub threaded: Pairs<Text>,
+    pub infers: bool,
+    pub rules: Vec<Entry>,
+}
+
+#[derive(Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Main {
+    pub when: Vec<Text>,
+    #[serde(rename = "final")]
+    pub finals: Pairs<Text>,
+    pub error: Pairs<Text>,
+    pub error_output: Option<Text>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -130,10 +160,14 @@ pub(crate) struct Rule {
     pub name: Text,
     #[serde(default)]
     pub about: Text,
-    pub from: Text,
+    #[serde(default)]
+    pub from: Option<Text>,
     #[serde(default)]
     pub when: Vec<Text>,
-    pub to: Text,
+    #[serde(default)]
+    pub to: Option<Text>,
+    #[serde(default)]
+    pub then: Option<Text>,
     #[serde(default)]
     pub otherwise: bool,
     #[serde(default)]

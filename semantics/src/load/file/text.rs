@@ -36,6 +36,17 @@ impl Text {
         self.span_of(0..self.len())
     }
 
+    /// A stretch of it, which still knows where it was written.
+    pub fn slice(&self, bytes: Range<usize>) -> Text {
+        let addresses = self.addresses.get(bytes.start..=bytes.end).unwrap_or_default().to_vec();
+        Text { start: self.address(bytes.start), value: self.value[bytes].to_owned(), addresses }
+    }
+
+    /// What follows the last such mark, or all of it.
+    pub fn after_last(&self, mark: char) -> Text {
+        self.slice(self.rfind(mark).map_or(0, |at| at + mark.len_utf8())..self.len())
+    }
+
     /// Puts each value in place of its `{parameter}`. What is put in points at the placeholder.
     pub fn substitute(&self, values: &[(String, &str)]) -> Text {
         let mut result = Text { start: self.start, ..Text::default() };

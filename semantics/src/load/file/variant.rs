@@ -1,6 +1,7 @@
 //! Lays a variant over the language that it extends.
 
-use super::schema::{Pairs, SortEntry};
+use super::family::WrittenRule;
+use super::schema::{Judgment, Pairs, SortEntry};
 use super::text::Text;
 use super::written::Written;
 use crate::core::diagnostic::{Problem, suggestion};
@@ -10,8 +11,16 @@ pub(super) fn merge(mut base: Written, variant: Written, problems: &mut Vec<Prob
         remove(&mut base, name, problems);
     }
     for mut rule in variant.rules {
-        match base.rules.iter_mut().find(|old| *old.rule.name == *rule.rule.name) {
+        // A conclusion that is listed under no judgment replaces a judgment's rule all the same.
+        let is_replaced = |old: &&mut WrittenRule| {
+            old.is_called(&rule.rule.name)
+                && (old.judgment == rule.judgment
+                    || (rule.judgment.is_none() && rule.rule.then.is_some()))
+        };
+        match base.rules.iter_mut().find(is_replaced) {
             Some(old) => {
+                (rule.judgment, rule.rule.name) =
+                    (old.judgment.take(), rule.rule.name.after_last('.'));
                 rule.group = rule.group.or(old.group.take());
                 rule.part = rule.part.or(old.part);
                 *old = rule;
@@ -29,7 +38,7 @@ pub(super) fn merge(mut base: Written, variant: Written, problems: &mut Vec<Prob
     macro_rules! override_given {
         ($($field:ident),*) => { $(if new.$field.is_some() { old.$field = new.$field; })* };
     }
-    override_given!(name, title, extension, integers, lexical, binding, output, start);
+    override_given!(name, title, extension, integers, lexical, binding, output, start, main);
     override_given!(compiler, comparison, generation, submission);
     if !new.configuration.0.is_empty() {
         old.configuration = new.configuration;
@@ -41,6 +50,10 @@ pub(super) fn merge(mut base: Written, variant: Written, problems: &mut Vec<Prob
     old.keywords.0.extend(new.keywords.0);
     replace_by_name(&mut old.tokens, new.tokens, |token| &token.name);
     replace_by_name(&mut old.functions, new.functions, |function| &function.name);
+    let is_declared =
+        |it: &Judgment| it.form.is_some() || old.judgments.iter().all(|old| *old.name != *it.name);
+    let judgments = new.judgments.into_iter().filter(is_declared).collect();
+    replace_by_name(&mut old.judgments, judgments, |judgment| &judgment.name);
     // A mistake is written against its own file's rules and grammar, so a variant inherits none.
     old.mistakes = new.mistakes;
     replace_by_name(&mut old.open, new.open, |point| &point.name);
@@ -88,7 +101,7 @@ fn remove(base: &mut Written, name: &Text, problems: &mut Vec<Problem>) {
     let rules = base.rules.iter().map(|rule| &*rule.rule.name);
     let known: Vec<&str> =
         rules.chain(forms).chain(file.open.iter().map(|point| &*point.name)).collect();
-    if !known.contains(&&**name) {
+    if !known.contains(&&**name) && !base.rules.iter().any(|rule| rule.is_called(name)) {
         let message = format!(
             "there is no rule, form or open point `{}` to remove{}",
             &**name,
@@ -98,7 +111,7 @@ fn remove(base: &mut Written, name: &Text, problems: &mut Vec<Problem>) {
         return;
     }
     base.removed.push(name.to_string());
-    base.rules.retain(|rule| *rule.rule.name != **name);
+    base.rules.retain(|rule| !rule.is_called(name));
     file.open.retain(|point| *point.name != **name);
     for erratum in &mut file.errata {
         erratum.rules.retain(|rule| **rule != **name);

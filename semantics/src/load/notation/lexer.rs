@@ -16,9 +16,34 @@ pub(super) enum Lexeme<'a> {
 
 /// Longer symbols first, so that they win.
 const SYMBOLS: &[&str] = &[
-    "-->", "::", "++", "==", "!=", "<=", ">=", "(", ")", "[", "]", "{", "}", ",", "+", "-", "*",
-    "/", "%", "^", "<", ">", "=", ":", ".", "~", "?", "&", "@",
+    "-->", "->", "::", "++", "==", "!=", "<=", ">=", "(", ")", "[", "]", "{", "}", ",", "+", "-",
+    "*", "/", "%", "^", "<", ">", "=", ":", ".", "~", "?", "&", "@",
 ];
+
+/// Other ways to write a symbol, as handouts have them.
+const RESPELT: &[(&str, &str)] = &[
+    ("|->", "->"),
+    ("\u{21a6}", "->"),
+    ("\u{2260}", "!="),
+    ("\u{2264}", "<="),
+    ("\u{2265}", ">="),
+    ("\u{2208}", "in"),
+    ("\u{2205}", "\u{2205}"),
+];
+
+/// How many bytes at the start of the text are a word, which may be Greek.
+pub(super) fn word_length(text: &str) -> usize {
+    let is_letter =
+        |c: char| c.is_ascii_alphabetic() || c == '_' || ('\u{391}'..='\u{3f5}').contains(&c);
+    // A dot joins a target's prefix to its constructor.
+    let joins = |at: usize| {
+        text[at..].starts_with('.') && text[at + 1..].starts_with(|c: char| c.is_ascii_uppercase())
+    };
+    let belongs = |&(at, c): &(usize, char)| {
+        is_letter(c) || (at > 0 && (c.is_ascii_digit() || c == '\'' || joins(at)))
+    };
+    text.char_indices().find(|next| !belongs(next)).map_or(text.len(), |(at, _)| at)
+}
 
 pub(super) struct Lexer<'a> {
     text: &'a Text,
@@ -119,15 +144,8 @@ fn lexeme(rest: &str) -> Result<(Lexeme<'_>, usize), String> {
                 length,
             ))
         }
-        b'a'..=b'z' | b'A'..=b'Z' | b'_' => {
-            // A dot joins a target's prefix to its constructor.
-            let is_joining = |at: usize| {
-                bytes[at] == b'.' && bytes.get(at + 1).is_some_and(u8::is_ascii_uppercase)
-            };
-            let length = run(&|at| {
-                bytes[at].is_ascii_alphanumeric() || b"_'".contains(&bytes[at]) || is_joining(at)
-            });
-            Ok((Lexeme::Word(&rest[..length]), length))
+        _ if word_length(rest) > 0 => {
+            Ok((Lexeme::Word(&rest[..word_length(rest)]), word_length(rest)))
         }
         quote @ (b'\'' | b'"' | b'`') => {
             let length = rest[1..].find(quote as char).ok_or("this quote is never closed")?;
@@ -137,9 +155,12 @@ fn lexeme(rest: &str) -> Result<(Lexeme<'_>, usize), String> {
                 length + 2,
             ))
         }
-        _ => match SYMBOLS.iter().find(|symbol| rest.starts_with(**symbol)) {
-            Some(symbol) => Ok((Lexeme::Symbol(symbol), symbol.len())),
-            None => Err(format!("unexpected {}", describe_found(rest))),
-        },
+        _ => {
+            let mut spellings = SYMBOLS.iter().map(|it| (*it, *it)).chain(RESPELT.iter().copied());
+            let found = spellings.find(|(spelling, _)| rest.starts_with(spelling));
+            found
+                .map(|(spelling, symbol)| (Lexeme::Symbol(symbol), spelling.len()))
+                .ok_or_else(|| format!("unexpected {}", describe_found(rest)))
+        }
     }
 }

@@ -22,6 +22,13 @@ pub(crate) enum Shape {
     Name(String),
     List(Vec<Term>),
     EmptyMap,
+    /// `E[x -> v]`, or with `is_context` `G, x : t`.
+    Updated {
+        operands: Vec<Term>,
+        is_context: bool,
+    },
+    /// The map and the key of `(x : t) in G`.
+    Assumed(Vec<Term>),
 }
 
 #[derive(Debug)]
@@ -82,7 +89,42 @@ pub(crate) fn binder(text: &Text) -> Result<(Term, Vec<Term>, Vec<Term>), Proble
     })
 }
 
+/// A term, or a context that is extended: `G, x : t, y : s`.
+pub(super) fn context(text: &Text) -> Result<Term, Problem> {
+    whole(text, |parser| {
+        let mut context = parser.term(0)?;
+        while parser.lexer.take(",") {
+            parser.descend()?;
+            let [name, sort] = parser.assumption()?;
+            let span = context.span.to(sort.span);
+            context = Term {
+                span,
+                shape: Shape::Updated { operands: vec![context, name, sort], is_context: true },
+            };
+        }
+        Ok(context)
+    })
+}
+
+/// `(x : t) in G`.
+fn membership(parser: &mut TermParser<'_>) -> Result<Premise, Problem> {
+    let is_enclosed = parser.lexer.take("(");
+    let [name, sort] = parser.assumption()?;
+    if is_enclosed {
+        parser.lexer.expect(")")?;
+    }
+    parser.lexer.expect("in")?;
+    let context = parser.term(0)?;
+    Ok(Premise::Match(
+        sort,
+        Term { span: context.span, shape: Shape::Assumed(vec![context, name]) },
+    ))
+}
+
 pub(crate) fn premise(text: &Text) -> Result<Premise, Problem> {
+    if let Ok(membership) = whole(text, membership) {
+        return Ok(membership);
+    }
     whole(text, |parser| {
         let mut left = parser.terms()?;
         if parser.lexer.take("-->") {
@@ -123,6 +165,12 @@ impl TermParser<'_> {
         })
     }
 
+    fn assumption(&mut self) -> Result<[Term; 2], Problem> {
+        let name = self.term(0)?;
+        self.lexer.expect(":")?;
+        Ok([name, self.term(0)?])
+    }
+
     fn descend(&mut self) -> Result<(), Problem> {
         self.depth += 1;
         if self.depth > NOTATION_DEPTH {
@@ -159,6 +207,18 @@ impl TermParser<'_> {
         let depth = self.depth;
         self.descend()?;
         let mut left = self.operand()?;
+        while self.lexer.touches() && self.lexer.take("[") {
+            self.descend()?;
+            let key = self.term(0)?;
+            self.lexer.expect("->")?;
+            let value = self.term(0)?;
+            self.lexer.expect("]")?;
+            let span = left.span.to(self.lexer.last_span());
+            left = Term {
+                span,
+                shape: Shape::Updated { operands: vec![left, key, value], is_context: false },
+            };
+        }
         while let Lexeme::Symbol(next) | Lexeme::Word(next) = self.lexer.peek()
             && let Some(&(operator, level, to_right)) =
                 INFIX.iter().find(|infix| infix.0 == next && infix.1 >= loosest)
@@ -178,7 +238,7 @@ impl TermParser<'_> {
     fn operand(&mut self) -> Result<Term, Problem> {
         let (first, start) = (self.lexer.peek(), self.lexer.span());
         if matches!(first, Lexeme::End)
-            || matches!(first, Lexeme::Symbol(symbol) if !"([{-".contains(symbol))
+            || matches!(first, Lexeme::Symbol(symbol) if !["(", "[", "{", "-", "\u{2205}"].contains(&symbol))
         {
             return Err(self.lexer.unexpected("a term"));
         }
@@ -193,6 +253,7 @@ impl TermParser<'_> {
             }
             Lexeme::Word(word) => Shape::Word(word.to_owned()),
             Lexeme::Symbol("[") => Shape::List(self.enclosed("]")?),
+            Lexeme::Symbol("\u{2205}") => Shape::EmptyMap,
             Lexeme::Symbol("{") => {
                 let message =
                     "expected `{}`, the empty map; `{name}` must be named by a family's `each`";

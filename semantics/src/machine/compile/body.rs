@@ -1,20 +1,21 @@
 //! Compiles what follows a clause's match: its premises and its results.
 
 use super::emitter::Compiler;
-use super::matcher::{Ending, Patterns, Row};
-use crate::core::{Expr, Head, Premise, Primitive, RuleId, Type};
+use super::row::{Ending, Patterns};
+use crate::core::{Clause, Expr, Head, JudgmentId, Premise, Primitive, RuleId, Type};
 use crate::machine::code::{Exit, Instruction, Register, Site, Target};
 use crate::machine::heap::Term;
 
 /// Where a clause's variables are. Every register below `free` holds a term of this step,
 /// which the collector relies on when they are saved.
-struct Scope<'a> {
-    variables: Vec<(&'a str, usize)>,
-    free: usize,
+#[derive(Clone)]
+pub(super) struct Scope<'a> {
+    pub variables: Vec<(&'a str, usize)>,
+    pub free: usize,
 }
 
 impl Scope<'_> {
-    fn place_of(&self, expr: &Expr) -> Option<usize> {
+    pub fn place_of(&self, expr: &Expr) -> Option<usize> {
         let Expr::Var(name) = expr else { return None };
         self.variables.iter().find(|(known, _)| *known == &**name).map(|(_, place)| *place)
     }
@@ -32,19 +33,19 @@ fn can_fail(expr: &Expr) -> bool {
 }
 
 impl Compiler<'_> {
-    pub(super) fn body(&mut self, row: Row<'_>, free: usize, fail: Target) {
-        let Row { clause, ending, patterns } = row;
-        let mut scope = Scope { variables: Vec::new(), free };
-        self.bind(patterns, &mut scope, fail);
-        let mut refusals = Vec::new();
+    pub(super) fn body<'a>(
+        &mut self,
+        clause: &'a Clause,
+        ending: Ending,
+        mut scope: Scope<'a>,
+        fail: Target,
+    ) {
         let mut premises: Vec<&Premise> = clause.premises.iter().collect();
         if let Ending::Descend { .. } = ending {
             // Once the machine has entered the part, the rule must not fail.
             premises.sort_by_key(|premise| matches!(premise, Premise::Step(..)));
         }
         for premise in premises {
-            let fail = if let Ending::Audited(_) = ending { self.label() } else { fail };
-            refusals.push(fail);
             self.premise(premise, ending, &mut scope, fail);
         }
         let broken = self.label();
@@ -62,7 +63,6 @@ impl Compiler<'_> {
             (
                 Ending::Yield(clause)
                 | Ending::React(clause)
-                | Ending::Audited(clause)
                 | Ending::Descend { rule: clause, .. },
                 outputs,
             ) => {
@@ -76,19 +76,18 @@ impl Compiler<'_> {
                 Instruction::Leave(Exit::Broken { clause })
             }));
         }
-        for (refusal, premise) in
-            refusals.into_iter().zip(0..).filter(|_| matches!(ending, Ending::Audited(_)))
-        {
-            self.place(refusal);
-            self.emit(Instruction::Leave(Exit::Refused { premise }));
-        }
     }
 
-    fn bind<'a>(&mut self, mut patterns: Patterns<'a>, scope: &mut Scope<'a>, fail: Target) {
+    pub(super) fn bind<'a>(
+        &mut self,
+        mut patterns: Patterns<'a>,
+        scope: &mut Scope<'a>,
+        fail: Target,
+    ) {
         let mut next = 0;
         while let Some(&(place, pattern)) = patterns.get(next) {
             match pattern {
-                Expr::Wildcard => {}
+                Expr::Wildcard | Expr::Implicit => {}
                 Expr::Var(name) if scope.place_of(pattern).is_none() => {
                     scope.variables.push((name, place))
                 }
@@ -116,18 +115,12 @@ impl Compiler<'_> {
         fail: Target,
     ) {
         match (premise, ending) {
-            (Premise::Test(test), _) => self.require(
-                test,
-                true,
-                scope,
-                scope.free,
-                Escapes { otherwise: fail, undefined: fail },
-            ),
-            (Premise::Match(pattern, value), _) => {
-                let place = usize::from(self.value(value, scope, scope.free, fail));
-                scope.free = scope.free.max(place + 1);
-                self.bind(vec![(place, pattern)], scope, fail);
+            (Premise::Test(test), _) => self.require_true(test, scope, fail),
+            (Premise::Match(pattern, value), _) => self.require_match(pattern, value, scope, fail),
+            (Premise::Judge(judgment, inputs, results), _) => {
+                self.derive(*judgment, inputs, results, scope, fail)
             }
+            (Premise::Else(condition, _), _) => self.premise(condition, ending, scope, fail),
             (Premise::Step(part, _), Ending::React(_)) => {
                 (part.len()..)
                     .zip(part)
@@ -160,6 +153,44 @@ impl Compiler<'_> {
                 self.bind(patterns, scope, fail);
             }
         }
+    }
+
+    pub(super) fn require_true(&mut self, test: &Expr, scope: &Scope<'_>, fail: Target) {
+        self.require(test, true, scope, scope.free, Escapes { otherwise: fail, undefined: fail });
+    }
+
+    pub(super) fn require_match<'a>(
+        &mut self,
+        pattern: &'a Expr,
+        value: &Expr,
+        scope: &mut Scope<'a>,
+        fail: Target,
+    ) {
+        let place = usize::from(self.value(value, scope, scope.free, fail));
+        scope.free = scope.free.max(place + 1);
+        self.bind(vec![(place, pattern)], scope, fail);
+    }
+
+    /// Asks for a judgment, and matches its results.
+    pub(super) fn derive<'a>(
+        &mut self,
+        judgment: JudgmentId,
+        inputs: &[Expr],
+        results: &'a [Expr],
+        scope: &mut Scope<'a>,
+        fail: Target,
+    ) {
+        let (arguments, count) =
+            (self.in_a_row(inputs, scope, scope.free, fail), inputs.len() as u8);
+        let instruction = match self.semantics.judgments[judgment.index()].infers {
+            true => Instruction::Infer { judgment, arguments, count, fail },
+            false => Instruction::Derive { entry: self.judgment(judgment), arguments, count, fail },
+        };
+        self.emit(instruction);
+        let patterns = (scope.free..).zip(results).collect();
+        scope.free += results.len();
+        self.register(scope.free);
+        self.bind(patterns, scope, fail);
     }
 
     /// Writes each changed component straight to its register, unless a later one needs the old value.
@@ -197,7 +228,7 @@ impl Compiler<'_> {
         }));
     }
 
-    fn in_a_row(
+    pub(super) fn in_a_row(
         &mut self,
         exprs: &[Expr],
         scope: &Scope<'_>,
@@ -238,7 +269,7 @@ impl Compiler<'_> {
         let constant =
             |value: Option<Term>| Instruction::Constant { to, value: value.unwrap_or(Term::NONE) };
         let instruction = match expr {
-            Expr::Var(_) | Expr::Wildcard => match scope.place_of(expr) {
+            Expr::Var(_) | Expr::Wildcard | Expr::Implicit => match scope.place_of(expr) {
                 Some(from) => Instruction::Move { to, from: from as Register },
                 None => constant(None),
             },
@@ -276,7 +307,13 @@ impl Compiler<'_> {
                 match (primitive, self.values(operands, scope, free, fail)) {
                     (Primitive::Add, [a, b, _]) => Instruction::Add { to, a, b, fail },
                     (Primitive::Subtract, [a, b, _]) => Instruction::Subtract { to, a, b, fail },
-                    (Primitive::Fetch, [map, key, _]) => Instruction::Fetch { to, map, key, fail },
+                    (Primitive::Fetch | Primitive::Lookup, [map, key, _]) => Instruction::Fetch {
+                        to,
+                        map,
+                        key,
+                        is_total: *primitive == Primitive::Fetch,
+                        fail,
+                    },
                     (Primitive::Append, [front, back, _]) => {
                         Instruction::Append { to, front, back, fail }
                     }
@@ -378,7 +415,6 @@ impl Ending {
             Ending::InPlace(clause)
             | Ending::Yield(clause)
             | Ending::React(clause)
-            | Ending::Audited(clause)
             | Ending::Descend { rule: clause, .. } => Some(clause),
             Ending::Return => None,
         }

@@ -1,10 +1,11 @@
 //! The state of one compilation: the instructions so far, and their labels.
 
-use crate::core::{FunctionId, HeadSet, Signature, limits};
+use crate::core::{FunctionId, HeadSet, JudgmentId, Semantics, Signature, limits};
 use crate::machine::code::{Instruction, Register, Site, Target};
 use crate::machine::heap::Constants;
 
 pub(super) struct Compiler<'a> {
+    pub semantics: &'a Semantics,
     pub signature: &'a Signature,
     pub constants: &'a Constants,
     pub instructions: Vec<Instruction>,
@@ -14,10 +15,12 @@ pub(super) struct Compiler<'a> {
     /// For each component, the set of heads that any rule can match there, if that is not all.
     pub can_step: Vec<Option<u16>>,
     pub is_too_large: bool,
-    /// Where each label is. The first are the functions' entries.
+    /// Where each label is. The first are the entries of the functions, and then of the judgments.
     pub labels: Vec<Target>,
     /// The functions that are needed, in the order in which they were first called.
     pub called: Vec<FunctionId>,
+    /// The same for judgments.
+    pub asked: Vec<JudgmentId>,
 }
 
 impl Compiler<'_> {
@@ -46,6 +49,13 @@ impl Compiler<'_> {
             self.sets.push(heads.clone());
             self.sets.len() - 1
         }) as u16
+    }
+
+    pub fn judgment(&mut self, judgment: JudgmentId) -> Target {
+        if !self.asked.contains(&judgment) {
+            self.asked.push(judgment);
+        }
+        (self.semantics.functions.len() + judgment.index()) as Target
     }
 
     /// Only the functions that are called get compiled.

@@ -1,12 +1,15 @@
 //! Compiles a language's semantics: lays out its entry points and resolves labels.
 
-use super::congruence::{RuleKind, classify};
+use super::congruence::{StepRule, StepRules};
 use super::emitter::Compiler;
-use super::matcher::{Ending, Row};
+use super::row::{Ending, Row};
 use crate::core::limits::{COMPONENTS, FIELDS};
-use crate::core::{ActiveRule, Clause, Expr, HeadSet, Semantics, Signature};
-use crate::machine::code::{Code, Entries, Exit, Instruction, LoneRule, REGISTERS, Target};
+use crate::core::{
+    Clause, FunctionId, HeadSet, Judgment, JudgmentId, Plan, Semantics, Signature, StepRole, alike,
+};
+use crate::machine::code::{Code, Entries, Exit, Instruction, REGISTERS, Target};
 use crate::machine::heap::Constants;
+use crate::solver::Rulebook;
 
 /// A clause needs more registers than the machine has.
 #[derive(Clone, Copy, Debug, thiserror::Error)]
@@ -15,17 +18,14 @@ use crate::machine::heap::Constants;
 )]
 pub struct TooLarge;
 
-type Classified<'a> = (&'a ActiveRule, RuleKind, std::borrow::Cow<'a, Clause>);
-
 impl Code {
-    /// With `for_audit`, each rule can also be tried by itself.
     pub fn compile(
         semantics: &Semantics,
         signature: &Signature,
         constants: &Constants,
-        for_audit: bool,
     ) -> Result<Code, TooLarge> {
         let mut compiler = Compiler {
+            semantics,
             signature,
             constants,
             instructions: Vec::new(),
@@ -34,81 +34,64 @@ impl Code {
             sites: Vec::new(),
             can_step: Vec::new(),
             is_too_large: false,
-            labels: vec![0; semantics.functions.len()],
+            labels: vec![0; semantics.functions.len() + semantics.judgments.len()],
             called: Vec::new(),
+            asked: Vec::new(),
         };
-        let rules: Vec<Classified<'_>> = semantics.by_priority().map(classified).collect();
-        let notable = notable_results(&rules, semantics.components);
-        compiler.can_step = (0..semantics.components)
-            .map(|component| compiler.heads_at(&rules, component))
-            .collect();
-
-        let mut entries = Entries {
-            step: compiler.steps(&rules, notable.as_deref(), semantics.components),
-            react: compiler.reactions(&rules, semantics.components),
-            start: compiler.yielding([&*semantics.start], 1),
+        let rules = StepRules::new(semantics, signature);
+        let narrow = |heads: &HeadSet| {
+            (heads.len() < signature.constructors.len()).then(|| compiler.set(heads))
+        };
+        compiler.can_step = rules.can_step.iter().map(narrow).collect();
+        let (start, threaded) = (semantics.start_plan(), Judgment::threaded(&semantics.judgments));
+        let entries = Entries {
+            step: compiler.steps(&rules),
+            react: compiler.reactions(&rules),
+            start: compiler.entry(
+                vec![Row::of_start(&start)],
+                1,
+                Instruction::Leave(Exit::NoMatch),
+            ),
+            failure: compiler.yielding(semantics.failure.as_deref(), 1 + threaded.len()),
             end: compiler.yielding(semantics.ends.iter().map(|end| &**end), semantics.components),
             translate: compiler.yielding(semantics.translate.as_deref(), 1),
-            alone: Vec::new(),
         };
-        for (rule, kind, clause) in rules.iter().filter(|_| for_audit) {
-            let row = Row::new(clause, Ending::Audited(rule.id.0));
-            let entry =
-                compiler.entry(vec![row], semantics.components, Instruction::Leave(Exit::NoMatch));
-            entries.alone.push(LoneRule {
-                id: rule.id,
-                entry,
-                otherwise: rule.otherwise,
-                reacts: *kind == RuleKind::Reacts,
-                premises: clause.premises.len(),
-            });
+        for compiled in 0.. {
+            let Some(&judgment) = compiler.asked.get(compiled) else { break };
+            compiler.rules_of(judgment);
         }
-        let mut compiled = 0;
-        while let Some(&function) = compiler.called.get(compiled) {
-            let cases = &semantics.functions[function];
-            compiler.place(function.index() as Target);
-            let rows = cases.iter().map(|case| Row::new(case, Ending::Return)).collect();
-            compiler.entry(
-                rows,
-                cases.first().map_or(0, |case| case.inputs.len()),
-                Instruction::Undefined,
-            );
-            compiled += 1;
+        for compiled in 0.. {
+            let Some(&function) = compiler.called.get(compiled) else { break };
+            compiler.equations_of(function);
         }
-        compiler.finish(semantics, entries, notable)
+        compiler.finish(entries, rules.notable)
     }
-}
-
-fn classified(rule: &ActiveRule) -> Classified<'_> {
-    if rule.clause.step().is_none() {
-        return (rule, RuleKind::Axiom, std::borrow::Cow::Borrowed(&rule.clause));
-    }
-    let (kind, clause) = classify(&rule.clause);
-    (rule, kind, std::borrow::Cow::Owned(clause))
-}
-
-/// The last constructor pattern of a result is the telling one: outputs come before terms.
-fn notable_results(rules: &[Classified<'_>], components: usize) -> Option<Vec<HeadSet>> {
-    let mut notable = vec![HeadSet::default(); components];
-    for (_, _, clause) in rules.iter().filter(|(_, kind, _)| *kind == RuleKind::Reacts) {
-        let heads =
-            clause.step()?.2.iter().enumerate().filter_map(|(component, pattern)| match pattern {
-                Expr::Node(head, _) => Some((component, *head)),
-                _ => None,
-            });
-        let (component, head) = heads.max_by_key(|(_, head)| head.is_declared())?;
-        notable[component].insert(head);
-    }
-    Some(notable)
 }
 
 impl Compiler<'_> {
-    fn heads_at(&mut self, rules: &[Classified<'_>], component: usize) -> Option<u16> {
-        let heads = rules.iter().map(|(_, _, clause)| match &clause.inputs[component] {
-            Expr::Node(head, _) => Some(*head),
-            _ => None,
-        });
-        Some(self.set(&heads.collect::<Option<_>>()?))
+    fn equations_of(&mut self, function: FunctionId) {
+        let cases = &self.semantics.functions[function];
+        self.place(function.index() as Target);
+        let rows = cases.iter().map(|case| Row::new(case, Ending::Return)).collect();
+        self.entry(rows, cases.first().map_or(0, |case| case.inputs.len()), Instruction::Undefined);
+    }
+
+    fn rules_of(&mut self, judgment: JudgmentId) {
+        let (plans, entry) = (self.semantics.plans(judgment), self.judgment(judgment));
+        let sets = alike(plans.iter());
+        let row = |(index, set): (usize, &Vec<_>)| {
+            let may_follow = |later: &Vec<&Plan>| {
+                !later[0].inputs.iter().zip(&sets[index][0].inputs).any(|(a, b)| a.excludes(b))
+            };
+            Row::of_rules(set.clone(), sets[index + 1..].iter().any(may_follow))
+        };
+        self.place(entry);
+        let inputs = self.semantics.judgments[judgment.index()].inputs.len();
+        self.entry(
+            sets.iter().enumerate().map(row).collect(),
+            inputs,
+            Instruction::Refute(judgment),
+        );
     }
 
     fn entry(&mut self, rows: Vec<Row<'_>>, inputs: usize, otherwise: Instruction) -> Target {
@@ -132,46 +115,31 @@ impl Compiler<'_> {
         self.entry(rows.collect(), inputs, Instruction::Leave(Exit::NoMatch))
     }
 
-    fn steps(
-        &mut self,
-        rules: &[Classified<'_>],
-        notable: Option<&[HeadSet]>,
-        components: usize,
-    ) -> Target {
-        let descending =
-            || rules.iter().filter(|(_, kind, _)| matches!(kind, RuleKind::Descends { .. }));
-        let rebuilds_notable = |clause: &Clause| {
-            let is_notable = |(output, heads): (&Expr, &HeadSet)| matches!(output, Expr::Node(head, _) if heads.contains(*head));
-            notable.is_none_or(|notable| clause.outputs.iter().zip(notable).any(is_notable))
-        };
-        // The machine may stay inside a part only if no enclosing rule could change its mind.
-        let may_stay =
-            !descending().any(|(rule, _, clause)| rule.otherwise || rebuilds_notable(clause));
-        let has_parts = descending().next().is_some();
-        let rows = rules.iter().filter_map(|(rule, kind, clause)| {
-            let id = rule.id.0;
-            let ending = match kind {
-                RuleKind::Reacts => return None,
-                RuleKind::Descends { resumable } => {
-                    Ending::Descend { rule: id, resumable: *resumable && may_stay }
-                }
-                RuleKind::Axiom if has_parts => Ending::Yield(id),
-                RuleKind::Axiom => Ending::InPlace(id),
-            };
-            Some(Row::new(clause, ending))
-        });
-        self.entry(rows.collect(), components, Instruction::Leave(Exit::NoMatch))
+    fn steps(&mut self, all: &StepRules<'_>) -> Target {
+        let has_parts = all.has_parts();
+        let rows =
+            all.rules.iter().enumerate().filter_map(|(place, StepRule { id, role, clause })| {
+                let ending = match role {
+                    StepRole::Reaction => return None,
+                    StepRole::Congruence => {
+                        Ending::Descend { rule: id.0, resumable: all.is_resumable(place) }
+                    }
+                    StepRole::Axiom if has_parts => Ending::Yield(id.0),
+                    StepRole::Axiom => Ending::InPlace(id.0),
+                };
+                Some(Row::new(clause, ending))
+            });
+        self.entry(rows.collect(), self.semantics.components, Instruction::Leave(Exit::NoMatch))
     }
 
-    fn reactions(&mut self, rules: &[Classified<'_>], components: usize) -> Target {
-        let reacting = rules.iter().filter(|(_, kind, _)| *kind == RuleKind::Reacts);
-        let rows = reacting.map(|(rule, _, clause)| Row::new(clause, Ending::React(rule.id.0)));
-        self.entry(rows.collect(), 3 * components, Instruction::Leave(Exit::NoMatch))
+    fn reactions(&mut self, all: &StepRules<'_>) -> Target {
+        let reacting = all.rules.iter().filter(|rule| rule.role == StepRole::Reaction);
+        let rows = reacting.map(|rule| Row::new(&rule.clause, Ending::React(rule.id.0)));
+        self.entry(rows.collect(), 3 * self.semantics.components, Instruction::Leave(Exit::NoMatch))
     }
 
     fn finish(
         mut self,
-        semantics: &Semantics,
         mut entries: Entries,
         notable: Option<Vec<HeadSet>>,
     ) -> Result<Code, TooLarge> {
@@ -180,19 +148,29 @@ impl Compiler<'_> {
         }
         let place = |label: Target| self.labels[label as usize];
         self.instructions.iter_mut().for_each(|instruction| instruction.retarget(place));
-        let Entries { start, step, react, end, translate, alone } = &mut entries;
+        let Entries { start, failure, step, react, end, translate } = &mut entries;
         let in_sites = self.sites.iter_mut().flat_map(|site| [&mut site.fail, &mut site.plug]);
-        let in_entries = [start, step, react, end, translate]
-            .into_iter()
-            .chain(alone.iter_mut().map(|rule| &mut rule.entry));
+        let in_entries = [start, failure, step, react, end, translate];
         self.tables
             .iter_mut()
             .chain(in_sites)
             .chain(in_entries)
             .for_each(|target| *target = place(*target));
-        let Compiler { instructions, tables, sets, sites, .. } = self;
+        let Compiler { instructions, tables, sets, sites, semantics, .. } = self;
+        let infers = instructions.iter().any(|it| matches!(it, Instruction::Infer { .. }));
+        let rulebook = infers.then(|| Rulebook::new(semantics));
         let (components, integers) = (semantics.components, semantics.integers);
-        Ok(Code { instructions, tables, sets, sites, components, integers, entries, notable })
+        Ok(Code {
+            instructions,
+            tables,
+            sets,
+            sites,
+            components,
+            integers,
+            entries,
+            notable,
+            rulebook,
+        })
     }
 }
 

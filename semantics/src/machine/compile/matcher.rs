@@ -3,74 +3,12 @@
 //! A branch that fails falls through to the clauses that it did not cover, so no clause is
 //! compiled twice and the code is linear in the size of the rules.
 
+use super::body::Scope;
 use super::emitter::Compiler;
+use super::row::{Body, Row};
+use crate::core::Head;
 use crate::core::limits::deeper;
-use crate::core::{Clause, Expr, Head};
 use crate::machine::code::{Instruction, Target};
-
-/// What a clause does once it applies.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Ending {
-    /// Overwrites the components, and takes the next step.
-    InPlace(u32),
-    Yield(u32),
-    Descend {
-        rule: u32,
-        resumable: bool,
-    },
-    /// Is given its part's step, after the whole configuration.
-    React(u32),
-    /// Reports which premise fails.
-    Audited(u32),
-    Return,
-}
-
-/// Sub-patterns, each with the register that its term is in.
-pub(super) type Patterns<'a> = Vec<(usize, &'a Expr)>;
-
-pub(super) struct Row<'a> {
-    pub clause: &'a Clause,
-    pub ending: Ending,
-    pub patterns: Patterns<'a>,
-}
-
-impl<'a> Row<'a> {
-    pub fn new(clause: &'a Clause, ending: Ending) -> Self {
-        let mut patterns: Patterns<'a> = clause.inputs.iter().enumerate().collect();
-        if let (Ending::React(_), Some((_, _, result))) = (ending, clause.step()) {
-            patterns.extend((2 * result.len()..).zip(result));
-        }
-        Row { clause, ending, patterns }
-    }
-
-    fn head_at(&self, register: usize) -> Option<(Head, usize)> {
-        self.patterns.iter().find_map(|(place, pattern)| match pattern {
-            Expr::Node(head, fields) if *place == register => Some((*head, fields.len())),
-            _ => None,
-        })
-    }
-
-    fn tested_registers(&self) -> impl Iterator<Item = usize> + '_ {
-        self.patterns
-            .iter()
-            .filter(|(_, pattern)| matches!(pattern, Expr::Node(..)))
-            .map(|(place, _)| *place)
-    }
-
-    /// Replaces the pattern at `register` by its fields' patterns.
-    fn unpack(&mut self, register: usize, fields: usize) {
-        if let Some(index) = self.patterns.iter().position(|(place, _)| *place == register) {
-            let (_, pattern) = self.patterns.remove(index);
-            self.patterns.extend((fields..).zip(pattern.operands()));
-        }
-    }
-
-    fn excludes(&self, other: &Row<'_>) -> bool {
-        self.patterns
-            .iter()
-            .any(|(a, left)| other.patterns.iter().any(|(b, right)| a == b && left.excludes(right)))
-    }
-}
 
 /// From this many heads on, a table is faster than tests in turn.
 const TABLE_FROM: usize = 3;
@@ -111,12 +49,23 @@ impl Compiler<'_> {
             let next = if later.is_empty() { fail } else { self.label() };
             match register {
                 Some(register) => deeper(|| self.branch(now, register, free, next)),
-                None => self.body(now.remove(0), free, next),
+                None => self.matched(now.remove(0), free, next),
             }
             if !later.is_empty() {
                 self.place(next);
             }
             rows = later;
+        }
+    }
+
+    /// The row's constructors have all been tested.
+    fn matched(&mut self, Row { body, patterns }: Row<'_>, free: usize, fail: Target) {
+        let mut scope = Scope { variables: Vec::new(), free };
+        self.bind(patterns, &mut scope, fail);
+        match body {
+            Body::Clause(clause, ending) => self.body(clause, ending, scope, fail),
+            Body::Rules { plans, has_rivals } => self.rules(&plans, has_rivals, &scope, fail),
+            Body::Start(plan) => self.start(plan, &scope, fail),
         }
     }
 

@@ -1,12 +1,12 @@
-//! Moves terms between syntax trees and the heap.
+//! Moves terms between the heap and syntax trees, or the solver's values.
+
+use rustc_hash::FxHashMap;
 
 use super::arena::Heap;
 use super::term::Term;
 use crate::core::limits::{Exhausted, FIELDS, deeper};
-use crate::core::{Expr, Head, Integers, Tree};
-
-/// What stands for the parts of a term that are too large to show.
-pub const ELISION: &str = "\u{2026}";
+use crate::core::{Expr, Head, Integers, Layer, Tree};
+use crate::solver::{Value, node};
 
 impl Heap {
     pub(crate) fn load(&mut self, tree: &Tree, integers: Integers) -> Result<Term, Exhausted> {
@@ -22,6 +22,13 @@ impl Heap {
             Tree::Name(name) => Ok(self.name(name)),
             Tree::Text(text) => self.string(text.clone()),
             Tree::Node(head, children) if children.is_empty() => Ok(Term::constant(*head)),
+            Tree::Node(Head::MAP, entries) => deeper(|| {
+                entries.chunks(2).try_fold(Term::EMPTY_MAP, |map, entry| {
+                    let (key, value) =
+                        (self.load(&entry[0], integers)?, self.load(&entry[1], integers)?);
+                    Ok(self.update(map, key, value))
+                })
+            }),
             Tree::Node(head, children) => deeper(|| {
                 let mut fields = [Term::NIL; FIELDS];
                 for (field, child) in fields.iter_mut().zip(children.iter()) {
@@ -63,42 +70,44 @@ impl Heap {
         })
     }
 
-    /// A term as it is typeset: at most `budget` parts of it, and `depth` levels.
-    pub(crate) fn sketch(&self, term: Term, budget: &mut usize, depth: usize) -> Expr {
-        let elided = || Expr::Name(ELISION.into());
-        if term.arity() > 0 && (*budget == 0 || depth == 0) {
-            return elided();
-        }
-        *budget = budget.saturating_sub(1);
-        let mut several = |terms: &mut dyn Iterator<Item = Term>, group: usize| {
-            let mut exprs = Vec::new();
-            for term in terms {
-                if *budget == 0 && exprs.len() % group == 0 {
-                    exprs.extend(std::iter::repeat_n(elided(), group));
-                    break;
-                }
-                exprs.push(self.sketch(term, budget, depth.saturating_sub(1)));
+    /// The solver's values for some terms. What they share stays shared.
+    pub(crate) fn export(&self, terms: &[Term]) -> Vec<Value> {
+        let mut known = FxHashMap::default();
+        terms.iter().map(|&term| self.value_of(term, &mut known)).collect()
+    }
+
+    fn value_of(&self, term: Term, known: &mut FxHashMap<usize, Value>) -> Value {
+        match (self.exact(term), self.text(term).cloned()) {
+            (Some(integer), _) => return Tree::integer(integer.into_owned()),
+            (_, Some(text)) => {
+                return if term.is(Head::NAME) { Tree::Name(text) } else { Tree::Text(text) };
             }
-            exprs
-        };
+            _ if term.arity() == 0 => return node(term.head(), Vec::new()),
+            _ => {}
+        }
+        if !known.contains_key(&term.index()) {
+            let fields = deeper(|| {
+                self.parts(term).into_iter().map(|it| self.value_of(it, known)).collect()
+            });
+            known.insert(term.index(), node(term.head(), fields));
+        }
+        known[&term.index()].clone()
+    }
+
+    /// A map's keys and values in turn, or any other term's fields.
+    fn parts(&self, term: Term) -> Vec<Term> {
         match term.head() {
-            Head::INT | Head::BIG => Expr::Name(
-                self.exact(term).map(|value| value.to_string()).unwrap_or_default().into(),
-            ),
-            Head::NAME => self.text(term).cloned().map_or_else(elided, Expr::Name),
-            Head::STRING => self.text(term).cloned().map_or_else(elided, Expr::String),
-            Head::NIL | Head::CONS => Expr::Node(Head::NIL, several(&mut self.elements(term), 1)),
-            Head::MAP => Expr::Node(
-                Head::MAP,
-                several(&mut self.entries(term).into_iter().flat_map(<[Term; 2]>::from), 2),
-            ),
-            head => Expr::Node(
-                head,
-                self.fields(term)
-                    .iter()
-                    .map(|&field| self.sketch(field, budget, depth - 1))
-                    .collect(),
-            ),
+            Head::MAP => self.entries(term).into_iter().flat_map(<[Term; 2]>::from).collect(),
+            _ => self.fields(term).to_vec(),
+        }
+    }
+
+    pub(crate) fn layer(&self, term: Term) -> Layer<Term> {
+        match (self.exact(term), self.text(term).cloned()) {
+            (Some(integer), _) => Layer::Leaf(Expr::Name(integer.to_string().into())),
+            (_, Some(text)) if term.is(Head::NAME) => Layer::Leaf(Expr::Name(text)),
+            (_, Some(text)) => Layer::Leaf(Expr::String(text)),
+            _ => Layer::Node(term.head(), self.parts(term)),
         }
     }
 }

@@ -1,48 +1,54 @@
 //! Persistent maps, as digital search trees: each level branches on one more bit of the key.
+//!
+//! A key is any term with no fields. Most are equal only if they are the same word. Strings and large
+//! integers are not, and move in a collection, so their bits and their equality come from what they hold.
 
 use std::cmp::Ordering;
+use std::hash::BuildHasher;
+
+use rustc_hash::FxBuildHasher;
 
 use super::arena::Heap;
 use super::term::Term;
 use crate::core::Head;
 
-fn bits(key: Term) -> u64 {
-    key.as_small().map_or((key.index() + key.head().index()) as u64, |value| value as u64)
-}
-
 impl Heap {
-    /// A string is a key as the name with its spelling. Compound terms are no keys.
     #[inline]
-    pub(crate) fn key(&mut self, term: Term) -> Option<Term> {
-        if term.is_unique() {
-            return Some(term);
+    fn bits(&self, key: Term) -> u64 {
+        match key.as_small() {
+            Some(value) => value as u64,
+            None if key.is_unique() => (key.index() + key.head().index()) as u64,
+            None => FxBuildHasher.hash_one((self.text(key), self.as_big(key))),
         }
-        let text = self.text(term)?.clone();
-        Some(self.name(&text))
     }
 
     #[inline]
-    pub(crate) fn fetch(&self, mut map: Term, key: Term) -> Term {
-        let mut path = bits(key);
+    fn is_same_key(&self, a: Term, b: Term) -> bool {
+        a == b || (!b.is_unique() && a.head() == b.head() && self.order(a, b).is_eq())
+    }
+
+    #[inline]
+    pub(crate) fn fetch(&self, mut map: Term, key: Term) -> Option<Term> {
+        let mut path = self.bits(key);
         while map.is(Head::MAP) {
             let [here, value, even, odd] = self.first_fields(map);
-            if here == key {
-                return value;
+            if self.is_same_key(here, key) {
+                return Some(value);
             }
             map = if path & 1 == 0 { even } else { odd };
             path >>= 1;
         }
-        Term::NONE
+        None
     }
 
     pub(crate) fn update(&mut self, map: Term, key: Term, value: Term) -> Term {
-        self.update_along(map, key, value, bits(key))
+        self.update_along(map, key, value, self.bits(key))
     }
 
     fn update_along(&mut self, map: Term, key: Term, value: Term, path: u64) -> Term {
         let mut fields =
             if map.is(Head::MAP) { self.first_fields(map) } else { [key, value, map, map] };
-        if fields[0] == key {
+        if self.is_same_key(fields[0], key) {
             fields[1] = value;
         } else {
             let side = 2 + (path & 1) as usize;
@@ -61,7 +67,7 @@ impl Heap {
                 pending.extend([even, odd]);
             }
         }
-        entries.sort_by(|a, b| self.order(a.0, b.0));
+        entries.sort_by(|a, b| self.order(a.0, b.0).then(a.0.head().cmp(&b.0.head())));
         entries
     }
 

@@ -16,6 +16,5 @@ mod term;
 
 pub use arena::Heap;
 pub(crate) use arena::{Constants, probe_memory};
-pub use convert::ELISION;
 pub(crate) use primitives::{is_list, is_map};
 pub use term::Term;

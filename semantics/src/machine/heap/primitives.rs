@@ -52,7 +52,11 @@ impl Heap {
             Join if is_list(a) => return self.join(a, b),
             Text if a.is(Head::STRING) => a,
             Text => return self.spelling(a, signature).map(|text| self.string(text)).transpose(),
-            Update if is_map(a) => return Ok(self.key(b).map(|key| self.update(a, key, c))),
+            Update if is_map(a) && b.arity() == 0 => self.update(a, b, c),
+            Fresh | Generalize | Instantiate => return Ok(None),
+            NewKey if is_map(a) => {
+                Term::small(Primitive::new_key(|key| self.fetch(a, Term::small(key)).is_some()))
+            }
             Entries if is_map(a) => {
                 let entries =
                     self.entries(a).into_iter().map(|(key, value)| self.list(&[key, value]));

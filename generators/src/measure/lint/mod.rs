@@ -1,0 +1,102 @@
+//! Searches for programs that show a mistake in a language's definition.
+//!
+//! Overlaps, gaps and soundness are found by running generated programs, never proved. So each error comes
+//! with a witness, and a clean result is strong evidence only.
+
+mod ambiguity;
+mod examiner;
+mod finding;
+
+use std::collections::BTreeMap;
+
+use rulebench_semantics::{Diagnostic, Language, Limits, RuleSet, Tree};
+
+use self::examiner::{Examiner, Symptom, WITNESSES};
+pub use self::finding::{LintFinding, LintKind};
+use crate::produce::generator::Generator;
+use crate::produce::random::Random;
+use crate::produce::sample::Sampler;
+use crate::produce::source::{Goal, Source};
+use crate::produce::stream::aim_at;
+
+const PROGRAMS: usize = 12_000;
+/// Each of these costs about three of the others, and far more of them run to their ends.
+const TYPED_PROGRAMS: usize = 5_000;
+
+/// Checks the definition by reading it, and by running generated programs on it.
+pub fn lint(language: &Language, seed: u64) -> Vec<LintFinding> {
+    let mut findings: Vec<LintFinding> =
+        language.static_lint().into_iter().map(LintFinding::from).collect();
+    let generator = Generator::new(language);
+    let mut source = Source::new(&generator, Random::new(seed, "lint"));
+    let mut examiner = Examiner::new(&generator);
+    let mut witnesses: BTreeMap<Symptom, Vec<Tree>> = BTreeMap::new();
+    let mut taken = RuleSet::default();
+    for turn in 0..if generator.typing.is_some() { TYPED_PROGRAMS } else { PROGRAMS } {
+        // Unsound typing shows only in programs that run long, and gaps mostly in short ones.
+        let is_deep = turn % if generator.typing.is_some() { 2 } else { 16 } == 1;
+        let goal = if is_deep {
+            Goal::Depth
+        } else {
+            [Goal::Novelty, Goal::NewRule, Goal::NewRule][turn % 3]
+        };
+        let Some(program) =
+            source.tree(goal, 3).filter(|program| language.grammar().print(program).is_some())
+        else {
+            continue;
+        };
+        let (symptoms, audit) = examiner.examine(&program);
+        taken.absorb(&audit.taken);
+        for symptom in symptoms {
+            let known = witnesses.entry(symptom).or_default();
+            known.extend((known.len() < WITNESSES).then(|| program.clone()));
+        }
+        if let Some(proposal) = source.consider(program, 3).filter(|proposal| proposal.is_novel) {
+            source.take(&proposal);
+        }
+    }
+    let mut sampler = Sampler::new(language);
+    for point in language.open_points() {
+        for example in &point.examples {
+            let sample = sampler.judge(example.clone(), Limits::small(10_000));
+            taken.absorb(&sample.run.rules);
+            if !sample.run.outcome.open.contains(&point.name) {
+                let message =
+                    format!("an example of the open point `{}` does not depend on it", point.name);
+                findings.push(LintFinding {
+                    kind: LintKind::Example,
+                    witness: Some(example.clone()),
+                    ..Diagnostic { message, place: None }.into()
+                });
+            }
+        }
+    }
+    let mut reported = taken.clone();
+    for (symptom, programs) in &witnesses {
+        if let Symptom::PassedOver(rule, _) = *symptom {
+            if reported.contains(rule) {
+                continue;
+            }
+            reported.insert(rule);
+        }
+        findings.extend(examiner.report(symptom, programs));
+    }
+    for rule in language
+        .rule_ids()
+        .filter(|&rule| !reported.contains(rule) && aim_at(&generator, rule, seed, 1).is_err())
+    {
+        let name = &language.rules()[rule].name;
+        let diagnostic = Diagnostic {
+            message: format!("no generated program reaches `{name}`"),
+            place: language.place_of_rule(rule),
+        };
+        findings.push(LintFinding {
+            kind: LintKind::Unreached,
+            error: false,
+            diagnostic,
+            rules: vec![name.clone()],
+            witness: None,
+        });
+    }
+    findings
+}

@@ -1,0 +1,141 @@
+//! What the rules of the first judgment show about the grammar.
+
+use std::sync::OnceLock;
+
+use rulebench_semantics::core::{
+    Clause, Expr, IdSet, JudgmentId, NonterminalId, Premise, Primitive, Type,
+};
+use rulebench_semantics::syntax::Slot;
+use rulebench_semantics::{Head, HeadSet, Language, RuleSet, Tree};
+
+/// The judgment that a program must pass before it runs.
+pub(crate) struct Typing {
+    /// Its rules, and those of the judgments that it asks for.
+    pub rules: RuleSet,
+    /// The sorts whose phrases those judgments are about.
+    pub judged: IdSet<NonterminalId>,
+    /// The sorts that they give as outputs: those of annotations.
+    pub annotations: IdSet<NonterminalId>,
+    /// Constructs whose types are all fixed, as arithmetic's are. They are many, and alike.
+    pub operators: HeadSet,
+    pub eliminators: Vec<Eliminator>,
+    /// Constructs of two parts that have the second's type, as `a; b` has, each with its first part's field.
+    pub sequencers: Vec<(Head, usize)>,
+    /// The types with no parts, each as often as a rule gives it. Values of those can be seen, as a function's cannot.
+    pub base_types: Vec<Tree>,
+    /// Whether some rule makes a type scheme.
+    pub generalizes: bool,
+    /// The smallest polymorphic types, each with a closed phrase. They are found when first needed.
+    pub polymorphic: OnceLock<Vec<(Tree, Tree)>>,
+}
+
+/// A construct that takes a compound type apart, as application does a function's.
+#[derive(Clone, Copy)]
+pub(crate) struct Eliminator {
+    pub construct: Head,
+    /// The field that has that type.
+    pub field: usize,
+    pub of_type: Head,
+}
+
+impl Typing {
+    /// A language has one if something follows its first judgment.
+    pub fn of(language: &Language) -> Option<Typing> {
+        let (semantics, signature, grammar) =
+            (language.semantics(), language.signature(), language.grammar());
+        let mut asked = semantics.start.judgments();
+        let mut judgments: Vec<JudgmentId> = vec![asked.next()?];
+        (asked.next().is_some() || language.takes_steps()).then_some(())?;
+        for next in 0.. {
+            let Some(&judgment) = judgments.get(next) else { break };
+            for inner in
+                semantics.by_priority(Some(judgment)).flat_map(|rule| rule.clause.judgments())
+            {
+                judgments.extend((!judgments.contains(&inner)).then_some(inner));
+            }
+        }
+        let declared = || judgments.iter().map(|&judgment| &language.judgments()[judgment]);
+        let sorts =
+            || NonterminalId::enumerate(&grammar.sorts).filter(|(_, sort)| !sort.heads.is_empty());
+        let mut typing = Typing {
+            rules: RuleSet::default(),
+            judged: IdSet::default(),
+            annotations: IdSet::default(),
+            operators: HeadSet::default(),
+            eliminators: Vec::new(),
+            sequencers: Vec::new(),
+            base_types: Vec::new(),
+            generalizes: false,
+            polymorphic: OnceLock::new(),
+        };
+        for (id, sort) in sorts().filter(|(_, sort)| !sort.heads.contains(Head::CONS)) {
+            let is_within = |of| of != &Type::ANY && sort.heads.is_subset(signature.heads(of));
+            if declared().any(|it| it.outputs.iter().any(|output| is_within(&output.sort))) {
+                typing.annotations.insert(id);
+            } else if declared()
+                .any(|it| sort.heads.meets(signature.heads(&it.inputs[it.subject].sort)))
+            {
+                typing.judged.insert(id);
+            }
+        }
+        for rule in judgments.iter().flat_map(|&judgment| semantics.by_priority(Some(judgment))) {
+            typing.rules.insert(rule.id);
+            let mut is_scheme =
+                |part: &Expr| matches!(part, Expr::Primitive(Primitive::Generalize, _));
+            typing.generalizes |= rule.clause.body().any(|expr| expr.any(&mut is_scheme));
+            if let Some(Expr::Node(base, parts)) = rule.clause.outputs.get(1)
+                && parts.is_empty()
+            {
+                typing.base_types.push(Tree::Node(*base, Vec::new().into()));
+            }
+            let subject = language.judgment_of(rule.id).map(|it| &rule.clause.inputs[it.subject]);
+            if let Some(Expr::Node(head, fields)) =
+                subject.filter(|_| language.construct_of(rule.id).is_some())
+            {
+                typing.study(language, &rule.clause, *head, fields);
+            }
+        }
+        Some(typing)
+    }
+
+    fn study(&mut self, language: &Language, rule: &Clause, head: Head, fields: &[Expr]) {
+        let is_fixed =
+            |results: &[Expr]| results.iter().all(|result| result.variables().is_empty());
+        let mut is_operator = rule.judgments().next().is_some() && is_fixed(&rule.outputs);
+        for premise in &rule.premises {
+            let Premise::Judge(judgment, inputs, results) = premise.condition() else { continue };
+            is_operator &= is_fixed(results);
+            let field =
+                fields.iter().position(|it| *it == inputs[language.judgments()[*judgment].subject]);
+            if let (Some(field), Some(Expr::Node(of_type, parts))) = (field, results.get(1))
+                && !parts.is_empty()
+            {
+                self.eliminators.push(Eliminator { construct: head, field, of_type: *of_type });
+            }
+        }
+        let parts = rule.premises.iter().filter_map(|premise| match premise.condition() {
+            Premise::Judge(judgment, inputs, results) => Some((
+                fields
+                    .iter()
+                    .position(|it| *it == inputs[language.judgments()[*judgment].subject])?,
+                results,
+            )),
+            _ => None,
+        });
+        if let [(first, _), (_, last)] = parts.collect::<Vec<_>>()[..]
+            && *last == rule.outputs
+            && !is_fixed(last)
+        {
+            self.sequencers.push((head, first));
+        }
+        self.operators.extend(is_operator.then_some(head));
+    }
+
+    pub fn is_judged(&self, slot: &Slot) -> bool {
+        matches!(slot, Slot::Sort(sort) if self.judged.contains(*sort))
+    }
+
+    pub fn is_annotation(&self, slot: &Slot) -> bool {
+        matches!(slot, Slot::Sort(sort) if self.annotations.contains(*sort))
+    }
+}
