@@ -86,7 +86,13 @@ pub(crate) fn candidates(
             }
         }
     }
-    let winners: BTreeSet<usize> = nursery.best.values().map(|&(_, place)| place).collect();
+    let mut winners: BTreeSet<usize> = nursery.best.values().map(|&(_, place)| place).collect();
+    let programs = nursery.programs.iter_mut().enumerate().filter(|_| rule.is_error);
+    if let Some((place, (_, barest))) = programs.min_by_key(|(_, (sample, _))| sample.text.len()) {
+        let context = Context::Barest(subject.rule);
+        barest.contexts.push((context, context.weight() as f64));
+        winners.insert(place);
+    }
     winners.into_iter().map(|place| nursery.programs[place].clone()).collect()
 }
 

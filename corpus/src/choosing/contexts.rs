@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rulebench_generators::{Features, Sample};
 use rulebench_semantics::{Head, Limits, RuleId, Runner, Tree};
 
-use super::observed::{Pattern, patterns};
+use super::observed::{Owner, Pattern, patterns};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Context {
@@ -20,6 +20,8 @@ pub(crate) enum Context {
     Operands { rule: RuleId, kinds: [u16; 2] },
     /// The program is written in this way, and its outcome depends on that.
     Written(Pattern),
+    /// The rule is an error, and the program is the shortest that has it.
+    Barest(RuleId),
     /// A finer circumstance of the rule, such as the rule before it.
     Fine(RuleId, u32),
 }
@@ -95,15 +97,26 @@ impl Context {
             | Context::Inside { rule, .. }
             | Context::Operand { rule, .. }
             | Context::Operands { rule, .. }
+            | Context::Barest(rule)
             | Context::Fine(rule, _) => Some(rule),
             Context::Written(_) => None,
         }
     }
 
+    /// Whether it is about what an error rule was given, or is the plainest form of the error.
+    pub fn tells_errors_apart(self) -> bool {
+        let is_misnamed = matches!(self, Context::Written(Pattern { owner: Owner::Error(_), .. }));
+        is_misnamed || matches!(self, Context::Operand { .. } | Context::Barest(_))
+    }
+
+    pub fn is_of_a_word(self) -> bool {
+        matches!(self, Context::Written(Pattern { owner: Owner::Lexer, .. }))
+    }
+
     /// How much it counts when there is no room for all.
     pub fn weight(self) -> usize {
         match self {
-            Context::Written(Pattern { is_broad: true, .. }) => 16,
+            Context::Written(Pattern { is_broad: true, .. }) | Context::Barest(_) => 16,
             Context::Operand { .. } => 8,
             Context::Inside { .. } => 6,
             Context::Depth { .. } | Context::Operands { .. } | Context::Written(_) => 4,

@@ -29,6 +29,8 @@ pub(crate) enum Owner {
     /// The construct that binds a name, or any that comes between that and its use.
     Scope(Option<Head>),
     Error(RuleId),
+    /// The reading of an odd name or string.
+    Lexer,
 }
 
 /// Where a phrase stands: in which field of what, and in which block.
@@ -119,7 +121,7 @@ impl<'a> Survey<'a, '_> {
             && let Some(oddity) = self.oddity(word)
             && self.changes_with(Tree::Int(7))
         {
-            self.broad(None, ("word", tree.head(), oddity));
+            self.note(true, Owner::Lexer, ("word", tree.head(), oddity));
         }
         match tree {
             Tree::Name(name) => self.visit_name(name, at),

@@ -11,6 +11,8 @@ use super::subject::Subject;
 
 /// The least of a corpus that goes to long programs.
 const LONG_PERCENT: usize = 11;
+/// The most that goes to odd words which no other case has.
+const WORDS_PERCENT: usize = 3;
 /// What a program costs beside its tokens. Room is short, so few and long ones are best.
 const TOKENS_A_CASE: f64 = 100.0;
 /// A misreading that fewer short programs show is one that a given text was written for.
@@ -70,6 +72,7 @@ impl<'a> Plan<'a> {
                 plan.take(offer, purpose);
             }
             plan.add_programs(size.min(plan.cases.len() + size * LONG_PERCENT / 100));
+            plan.add_odd_words(size.min(plan.cases.len() + size * WORDS_PERCENT / 100));
             plan.kill_the_rest(overhead, size + 1);
             plan
         };
@@ -114,6 +117,13 @@ impl<'a> Plan<'a> {
             |goal| usize::from(matches!(goal, Goal::Kill(it) if mutants[it].is_syntactic));
         self.fill(Purpose::Program, |it| offers.all[it].is_plain, of_rules, overhead, size);
         self.fill(Purpose::Syntax, |_| true, |it| of_text(it) + of_rules(it), overhead, size);
+    }
+
+    /// Names and strings that a lexer may take wrongly, such as `a'b`.
+    fn add_odd_words(&mut self, size: usize) {
+        let offers = self.offers;
+        let weight = |goal| usize::from(matches!(goal, Goal::Context(it) if it.is_of_a_word()));
+        self.fill(Purpose::Syntax, |it| offers.all[it].is_plain, weight, TOKENS_A_CASE, size);
     }
 
     /// Real faults lie in nestings that no mutant models.

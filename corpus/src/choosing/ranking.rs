@@ -117,8 +117,11 @@ impl Ranking<'_> {
 
     /// An error rule has little to it but its mutants, and few cases, so each must be pure.
     fn strictness(&self, case: &OwnCase) -> f64 {
-        let rule = self.subjects[case.subject].rule;
-        if self.offers.generator.language().rules()[rule].is_error { 3.0 } else { 1.0 }
+        if self.is_error(case) { 3.0 } else { 1.0 }
+    }
+
+    fn is_error(&self, case: &OwnCase) -> bool {
+        self.offers.generator.language().rules()[self.subjects[case.subject].rule].is_error
     }
 
     fn gain(&self, case: &OwnCase) -> f64 {
@@ -131,11 +134,18 @@ impl Ranking<'_> {
         });
         let in_contexts = contexts.iter().map(|(context, weight)| {
             let new = kills & !tally.killed_in.get(context).unwrap_or(&0);
-            weight * f64::from(new.count_ones()) / f64::from(tally.most_kills)
+            match context.tells_errors_apart() && self.is_error(case) {
+                true if tally.killed_in.contains_key(context) => 0.0,
+                true => *weight,
+                false => {
+                    let share = f64::from(new.count_ones()) / f64::from(tally.most_kills);
+                    weight * share / self.strictness(case)
+                }
+            }
         });
         f64::from(u8::from(tally.killed == 0))
             + FIRST_KILL * first_kills.sum::<f64>()
-            + in_contexts.sum::<f64>() / self.strictness(case)
+            + in_contexts.sum::<f64>()
     }
 
     /// What a case costs before it is tried on the other mutants, in tokens.

@@ -119,6 +119,7 @@ impl Subject {
             Owner::Construct(head) => construct.is_some() && head == construct,
             Owner::Scope(head) => is_leading || (construct.is_some() && head == construct),
             Owner::Error(rule) => rule == self.rule,
+            Owner::Lexer => false,
         };
         // Where the rule is used often, a kill may owe nothing to the use that has the context.
         let certainty = 1.0 / (contexts.uses(self.rule).max(1) as f64).sqrt();

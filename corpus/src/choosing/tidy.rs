@@ -19,7 +19,10 @@ pub(crate) fn tidied(offers: &Offers<'_>, subject: &Subject, case: &OwnCase, see
     let (generator, original) = (offers.generator, &offers.all[case.offer].sample);
     let (mut sampler, mut runner) = (generator.sampler(), Runner::new(generator.language()));
     let Showing { kills, contexts } = &case.showing;
-    let wanted = contexts.iter().map(|&(it, _)| it).filter(|it| !matches!(it, Context::Fine(..)));
+    let wanted = contexts
+        .iter()
+        .map(|&(it, _)| it)
+        .filter(|it| !matches!(it, Context::Fine(..) | Context::Barest(_)));
     let wanted: BTreeSet<Context> = wanted.collect();
     let mut keeps = |sample: &Sample| {
         let run = &sample.run;
