@@ -8,6 +8,7 @@ use rulebench_semantics::{Case, Language, RuleId};
 
 use super::breeding;
 use super::candidates::{self, Given};
+use super::hangs;
 use super::hiding;
 use super::offers::{Goal, Offers};
 use super::options::BuildOptions;
@@ -88,6 +89,7 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     let given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
         .map(|offer| (offer, purpose_of(&offers, &subjects, offer)))
         .collect();
+    offers.avoids_hangs = hangs::can_be_avoided(&offers, given.iter().map(|&(offer, _)| offer));
     let own = own_cases(&mut offers, &subjects, &given, options);
     let mut plan = Plan::new(&offers, &subjects, &given, &own, options.most_cases);
     plan.cases.sort_by_key(|&(offer, purpose)| (purpose, offers.all[offer].tokens, offer));

@@ -1,10 +1,12 @@
 //! Gathers the programs that a corpus is chosen from.
 
+use std::collections::BTreeMap;
 use std::ops::Range;
 
 use rulebench_generators::{Effort, Generator, Kill, Mutant, Random, Sample, hunt};
 use rulebench_semantics::{Limits, Runner, Status};
 
+use super::observed::has_block;
 use super::offers::{Offer, Offers, is_plain, tokens};
 use super::options::BuildOptions;
 use crate::error::CorpusError;
@@ -16,6 +18,7 @@ const LONGEST_DEEP: usize = 130;
 
 /// How many programs are offered with their blanks taken out.
 const SQUEEZED: usize = 150;
+const MOST_PADDED: usize = 3;
 
 /// The user's own cases, if each is a fair test.
 fn added(generator: &Generator<'_>, options: &BuildOptions) -> Result<Vec<Sample>, CorpusError> {
@@ -67,16 +70,13 @@ pub(crate) fn gather(
     let (language, mut sampler) = (generator.language(), generator.sampler());
     offers.add(added(generator, options)?);
     let added = options.added.iter().filter_map(|case| offers.place_of(&case.program)).collect();
-    let fixed = rulebench_generators::fixed_programs(generator);
-    let fixed = fixed.iter().chain(language.open_points().iter().flat_map(|it| &it.examples));
-    let fixed =
-        offers.add(fixed.map(|text| sampler.judge(text.clone(), Limits::small(10_000))).collect());
-
     let mut pool = rulebench_generators::generate(
         generator,
         options.seed,
         BuildOptions::POOL * options.effort,
     );
+    let fixed = fixed_texts(generator).into_iter().chain(padded(generator, &pool));
+    let fixed = offers.add(fixed.map(|text| sampler.judge(text, Limits::small(10_000))).collect());
     let killers = offers.add(killers(generator, offers.mutants, &pool, options));
     offers.add(probed(generator, &offers.all[killers], options.seed));
     offers.add(squeezed(generator, &pool));
@@ -90,6 +90,38 @@ pub(crate) fn gather(
     });
     offers.add(pool);
     Ok(Given { added, fixed })
+}
+
+/// The texts that are always tried. The blanks are put in one, or one fault would fail them all.
+fn fixed_texts(generator: &Generator<'_>) -> Vec<String> {
+    let mut texts = rulebench_generators::fixed_programs(generator);
+    let points = generator.language().open_points().iter();
+    texts.extend(points.flat_map(|point| point.examples.iter().cloned()));
+    let mut sampler = generator.sampler();
+    let blanks = texts.extract_if(.., |text| !text.is_empty() && text.trim().is_empty());
+    let blanks: String =
+        blanks.filter(|it| sampler.judge(it.clone(), Limits::small(10)).is_closed()).collect();
+    texts.push(blanks);
+    texts
+}
+
+/// A short program with a blank after it, for each token that ends a block.
+fn padded(generator: &Generator<'_>, pool: &[Sample]) -> Vec<String> {
+    let language = generator.language();
+    let mut shortest: BTreeMap<&str, &str> = BTreeMap::new();
+    for sample in pool.iter().filter(|it| it.is_closed() && it.run.outcome.status == Status::Ok) {
+        let last = sample.run.program.iter().flat_map(|program| program.children().last());
+        if last.into_iter().any(has_block)
+            && is_plain(language, sample)
+            && let Some(token) = language.grammar().split(&sample.text).pop()
+        {
+            let best = shortest.entry(&sample.text[token]).or_insert(&sample.text);
+            *best = std::cmp::min_by_key(*best, &sample.text, |text| text.len());
+        }
+    }
+    let is_terminal = |token: &str| language.grammar().terminals().any(|it| it == token);
+    let ends = shortest.into_iter().filter(|(token, _)| is_terminal(token));
+    ends.take(MOST_PADDED).map(|(_, text)| format!("{text} ")).collect()
 }
 
 /// Programs with no blank that they can do without. Each stands for many texts such as `1+`. Those

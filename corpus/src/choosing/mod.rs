@@ -11,6 +11,7 @@ mod breeding;
 pub(crate) mod build;
 mod candidates;
 mod contexts;
+mod hangs;
 mod hiding;
 mod observed;
 mod offers;

@@ -89,7 +89,7 @@ fn class(tree: &Tree) -> (Head, u8) {
     (tree.head(), detail)
 }
 
-fn has_block(tree: &Tree) -> bool {
+pub(crate) fn has_block(tree: &Tree) -> bool {
     tree.children().iter().any(|field| matches!(field, Tree::List(_)))
 }
 

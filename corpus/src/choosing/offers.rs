@@ -34,6 +34,7 @@ pub(crate) struct Offer {
     pub circumstances: Vec<usize>,
     /// Trying every mutant is dear, so it is put off until the candidate is a serious one.
     kills: OnceLock<Vec<usize>>,
+    pub is_fragile: OnceLock<bool>,
 }
 
 /// All candidates, and the goals, which are numbered in the order of [`Goal`]'s variants.
@@ -41,6 +42,8 @@ pub(crate) struct Offers<'a> {
     pub generator: &'a Generator<'a>,
     pub mutants: &'a [Mutant],
     pub all: Vec<Offer>,
+    /// Whether the fragile ones are passed over.
+    pub avoids_hangs: bool,
     places: HashMap<String, usize>,
     contexts: Vec<Context>,
     context_goals: HashMap<Context, usize>,
@@ -55,7 +58,17 @@ impl<'a> Offers<'a> {
         let (all, places, contexts, context_goals, commonness) = Default::default();
         let count = |rule| mutants.iter().filter(|mutant| mutant.rules == [rule]).count();
         let mutants_of = generator.language().rule_ids().map(count).collect();
-        Offers { generator, mutants, all, places, contexts, context_goals, commonness, mutants_of }
+        Offers {
+            generator,
+            mutants,
+            all,
+            avoids_hangs: false,
+            places,
+            contexts,
+            context_goals,
+            commonness,
+            mutants_of,
+        }
     }
 
     /// Adds those that are new and are fair tests, and gives their places.
@@ -74,7 +87,8 @@ impl<'a> Offers<'a> {
             let contexts = Contexts::of(runner, generator.constructs(), &sample).all;
             let (tokens, is_plain) = (tokens(language, &sample), is_plain(language, &sample));
             let circumstances = sample.run.rules.iter().map(|it| self.use_of(it)).collect();
-            (Offer { sample, tokens, is_plain, circumstances, kills: OnceLock::new() }, contexts)
+            let (kills, is_fragile) = Default::default();
+            (Offer { sample, tokens, is_plain, circumstances, kills, is_fragile }, contexts)
         };
         let examined: Vec<(Offer, BTreeSet<Context>)> =
             samples.into_par_iter().map_init(|| Runner::new(language), examine).collect();

@@ -5,6 +5,7 @@
 
 use rulebench_semantics::{RuleId, Runner};
 
+use super::hangs::is_fragile;
 use super::offers::{Goal, Offer, Offers};
 use super::selection::Queue;
 use super::subject::Subject;
@@ -46,7 +47,9 @@ pub(crate) fn purpose_of(offers: &Offers<'_>, subjects: &[Subject], offer: usize
         return Purpose::Syntax;
     };
     let is_simple = |it: &Subject| it.rule == rule && it.admits(&given.sample, given.tokens);
-    if !subjects.iter().any(is_simple) {
+    if !given.is_plain && given.sample.text.ends_with(' ') {
+        Purpose::Syntax
+    } else if !subjects.iter().any(is_simple) {
         Purpose::Program
     } else if offers.known_kills(offer).iter().any(is_narrow_misreading) {
         Purpose::Syntax
@@ -156,6 +159,9 @@ impl<'a> Plan<'a> {
         while self.cases.len() < size
             && let Some(offer) = queue.best(|offer| worth(&self.is_met, offer))
         {
+            if offers.avoids_hangs && is_fragile(offers, &mut self.runner, offer) {
+                continue;
+            }
             let purpose = if purpose == Purpose::Program { self.narrowed(offer) } else { purpose };
             self.take(offer, purpose);
         }

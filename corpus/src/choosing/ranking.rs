@@ -11,6 +11,7 @@ use std::collections::{HashMap, HashSet};
 use rulebench_semantics::{RuleSet, Runner};
 
 use super::contexts::Context;
+use super::hangs::is_fragile;
 use super::offers::{Goal, Offers};
 use super::selection::Queue;
 use super::subject::{Kills, Showing, Subject};
@@ -100,6 +101,9 @@ impl Ranking<'_> {
             && let Some(best) = queue.best(|place| self.worth(&cases[place]))
         {
             let (mut case, offers) = (cases[best].clone(), self.offers);
+            if offers.avoids_hangs && is_fragile(offers, &mut self.runner, case.offer) {
+                continue;
+            }
             let (tally, kills) = (&mut self.tallies[case.subject], case.showing.kills);
             let uses = offers.all[case.offer].sample.run.rules.iter().map(|it| offers.use_of(it));
             for goal in uses.chain(offers.kills(&mut self.runner, case.offer).iter().copied()) {
