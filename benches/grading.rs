@@ -21,6 +21,13 @@ fn rulebench(folder: &Path, arguments: &str) -> Result<(), Box<dyn Error>> {
     }
 }
 
+/// Of the children that have ended, where Linux tells it. Its ticks are hundredths of a second.
+fn processor_seconds() -> f64 {
+    let stat = fs::read_to_string("/proc/self/stat").unwrap_or_default();
+    let fields = stat.rsplit(") ").next().unwrap_or_default().split(' ');
+    fields.skip(13).take(2).filter_map(|ticks| ticks.parse::<f64>().ok()).sum::<f64>() / 100.0
+}
+
 fn main() -> Result<(), Box<dyn Error>> {
     let size = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(200_usize);
     let folder = tempfile::tempdir()?;
@@ -39,19 +46,22 @@ fn main() -> Result<(), Box<dyn Error>> {
         fs::create_dir_all(&own)?;
         fs::write(own.join("interp_01.ml"), format!("(* {student} *)\n{}", with_faults(&faults)))?;
     }
-    rulebench(folder.path(), "corpus cs320-stack --hidden 50 --out corpus")?;
+    rulebench(folder.path(), "corpus cs320-stack --hidden 50 --seed 1 --out corpus")?;
 
     let cores = std::thread::available_parallelism()?;
     for label in ["graded", "resumed with every result kept"] {
-        let started = Instant::now();
+        let (started, used) = (Instant::now(), processor_seconds());
         rulebench(folder.path(), "grade corpus --each class --out grades")?;
         println!(
-            "{size} submissions {label} in {:.1} s on {cores} cores",
-            started.elapsed().as_secs_f64()
+            "{size} submissions {label} in {:.1} s on {cores} cores, with {:.1} s of processor time",
+            started.elapsed().as_secs_f64(),
+            processor_seconds() - used,
         );
     }
     let table = fs::read_to_string(folder.path().join("grades/grades.csv"))?;
-    for (label, mark) in [("have full marks", ",,100.0,"), ("do not build", ",does not build,")] {
+    for (label, mark) in
+        [("have full marks", ",,100.0,"), ("do not build", ",does not build,"), ("hang", ",hangs,")]
+    {
         println!("{} {label}", table.lines().filter(|row| row.contains(mark)).count());
     }
     Ok(())

@@ -241,3 +241,11 @@ fn one_that_hangs_loses_its_points_to_time() {
     let dead = grade(slow("add/swap-operands", 1e9, |_| true));
     assert_eq!((dead.results.state, dead.score), (State::Hangs, Points::ZERO));
 }
+
+#[test]
+fn a_wrong_operator_keeps_about_ninety_and_makes_no_case_endless() {
+    let grade = grade(mutant("sub/swap-operands"));
+    assert!(grade.score.as_f64() > 88.0, "{}", grade.score);
+    let mut answers = grade.results.failed.values().flat_map(|failure| &failure.actual);
+    assert!(answers.all(|answer| answer.status != Status::Limit));
+}

@@ -97,11 +97,14 @@ fn fixed_texts(generator: &Generator<'_>) -> Vec<String> {
     let mut texts = rulebench_generators::fixed_programs(generator);
     let points = generator.language().open_points().iter();
     texts.extend(points.flat_map(|point| point.examples.iter().cloned()));
-    let mut sampler = generator.sampler();
-    let blanks = texts.extract_if(.., |text| !text.is_empty() && text.trim().is_empty());
-    let blanks: String =
-        blanks.filter(|it| sampler.judge(it.clone(), Limits::small(10)).is_closed()).collect();
-    texts.push(blanks);
+    let (count, mut sampler) = (texts.len(), generator.sampler());
+    texts.retain(|text| text.is_empty() || !text.trim().is_empty());
+    let is_blank = |blank: &char| {
+        let sample = sampler.judge(blank.to_string(), Limits::small(10_000));
+        sample.is_closed() && (*blank == ' ' || sample.run.program.is_some())
+    };
+    let blanks: String = " \t\n\r\x0c".chars().filter(is_blank).collect();
+    texts.extend((texts.len() < count && !blanks.is_empty()).then_some(blanks));
     texts
 }
 
@@ -121,7 +124,9 @@ fn padded(generator: &Generator<'_>, pool: &[Sample]) -> Vec<String> {
     }
     let is_terminal = |token: &str| language.grammar().terminals().any(|it| it == token);
     let ends = shortest.into_iter().filter(|(token, _)| is_terminal(token));
-    ends.take(MOST_PADDED).map(|(_, text)| format!("{text} ")).collect()
+    let mut sampler = generator.sampler();
+    let padded = ends.filter_map(|(_, text)| Some(sampler.admit(format!("{text} "))?.text));
+    padded.filter(|_| language.hints().tests_syntax).take(MOST_PADDED).collect()
 }
 
 /// Programs with no blank that they can do without. Each stands for many texts such as `1+`. Those
@@ -145,7 +150,7 @@ fn squeezed(generator: &Generator<'_>, pool: &[Sample]) -> Vec<Sample> {
         }
         best
     };
-    fit.iter().take(SQUEEZED).map(squeeze).collect()
+    fit.iter().filter(|_| language.hints().tests_syntax).take(SQUEEZED).map(squeeze).collect()
 }
 
 /// Each program inside each of the language's probes, if it has any.

@@ -45,12 +45,8 @@ pub(crate) fn ranked(
 ) -> Vec<OwnCase> {
     let runner = Runner::new(offers.generator.language());
     let mut tallies: Vec<Tally> = subjects.iter().map(|_| Tally::default()).collect();
-    for case in candidates {
-        let most_kills = &mut tallies[case.subject].most_kills;
-        *most_kills = case.showing.kills.count_ones().max(*most_kills);
-        let used = &offers.all[case.offer].sample.run.rules;
-        let needed = tallies[case.subject].needed.get_or_insert_with(|| used.clone());
-        *needed = needed.iter().filter(|&it| used.contains(it)).collect();
+    for own in candidates.chunk_by(|a, b| a.subject == b.subject) {
+        tallies[own[0].subject] = Tally::of(offers, own);
     }
     let mut ranking =
         Ranking { offers, subjects, runner, tallies, taken: spoken_for, order: Vec::new() };
@@ -71,7 +67,9 @@ struct Tally {
     /// The most that any one candidate kills.
     most_kills: u32,
     /// The rules that every candidate uses.
-    needed: Option<RuleSet>,
+    needed: RuleSet,
+    /// What most candidates kill.
+    blunt: Kills,
     killed: Kills,
     killed_in: HashMap<Context, Kills>,
     /// How many of them meet each goal of killing a mutant or using a rule.
@@ -79,6 +77,20 @@ struct Tally {
 }
 
 impl Tally {
+    /// Before any of a subject's candidates is taken. There is at least one.
+    fn of(offers: &Offers<'_>, own: &[OwnCase]) -> Tally {
+        let rules = |case: &OwnCase| &offers.all[case.offer].sample.run.rules;
+        let is_needed = |&rule: &_| own.iter().all(|case| rules(case).contains(rule));
+        let kills = || own.iter().map(|case| case.showing.kills);
+        let is_blunt = |&bit: &Kills| 2 * kills().filter(|it| it & bit != 0).count() > own.len();
+        Tally {
+            most_kills: kills().map(Kills::count_ones).max().unwrap_or(1),
+            needed: rules(&own[0]).iter().filter(is_needed).collect(),
+            blunt: (0..Kills::BITS).map(|bit| 1 << bit).filter(is_blunt).sum(),
+            ..Tally::default()
+        }
+    }
+
     fn leanings(&self, goal: usize) -> f64 {
         self.leanings.get(&goal).map_or(0.0, |&count| count.into())
     }
@@ -147,17 +159,22 @@ impl Ranking<'_> {
                 }
             }
         });
-        f64::from(u8::from(tally.killed == 0))
+        let gain = f64::from(u8::from(tally.killed == 0))
             + FIRST_KILL * first_kills.sum::<f64>()
-            + in_contexts.sum::<f64>()
+            + in_contexts.sum::<f64>();
+        // A blunt fault in a rule that all others need fails all the cases of some of those. Then
+        // it must fail all of the rule's own too.
+        let is_needed_by_all =
+            self.offers.commonness(self.offers.use_of(subject.rule)) >= UNAVOIDABLE;
+        let spared = (tally.blunt & !kills).count_ones() as i32;
+        gain * if is_needed_by_all { 0.1_f64.powi(spared) } else { 1.0 }
     }
 
     /// What a case costs before it is tried on the other mutants, in tokens.
     fn bulk(&self, case: &OwnCase) -> f64 {
         let (offers, tally) = (self.offers, &self.tallies[case.subject]);
         let offer = &offers.all[case.offer];
-        let is_needed = |rule| tally.needed.as_ref().is_some_and(|it| it.contains(rule));
-        let optional = offer.sample.run.rules.iter().filter(|&rule| !is_needed(rule));
+        let optional = offer.sample.run.rules.iter().filter(|&rule| !tally.needed.contains(rule));
         let optional = optional.map(|rule| offers.use_of(rule));
         let optional = optional.filter(|&goal| offers.commonness(goal) < UNAVOIDABLE);
         let optional: f64 = optional.map(|goal| 1.0 + 2.0 * tally.leanings(goal)).sum();
