@@ -54,8 +54,9 @@ fn of_two_candidates_the_better_is_graded_and_both_are_named() {
     let desk = Desk::new();
     desk.write("class/a/main.sh", STARTER).write("class/a/main (1).sh", RIGHT);
     desk.write("class/b/main.sh", RIGHT).write("class/b/main (1).sh", STARTER);
+    desk.write("class/c/main.sh", STARTER).write("class/c/final.sh", RIGHT);
     let said = desk.succeeds("grade corpus --each class --out out");
-    assert_eq!(column(&desk.table(), "score"), ["a=100.0", "b=100.0"]);
+    assert_eq!(column(&desk.table(), "score"), ["a=100.0", "b=100.0", "c=100.0"]);
     for text in [said, desk.page("a"), desk.read("out/index.html"), desk.read("out/grades.csv")] {
         assert!(text.contains("main (1).sh") && text.contains("main.sh"), "{text}");
     }

@@ -84,12 +84,17 @@ impl Submission {
             Err(error) => return failed(error),
         };
         let found = candidates(adapter, &sources);
-        let close: Vec<_> = found.iter().filter(|it| it.is_close).take(MOST_TRIED).collect();
+        let close: Vec<_> =
+            found.iter().filter(|it| it.is_close || it.is_reserve).take(MOST_TRIED).collect();
         let mut best: Option<(Option<usize>, &Candidate<'_>, Attempt)> = None;
         for &candidate in &close {
             let project = Project::new(adapter, &sources, candidate);
             let mut result = Submission::start(adapter, &project, candidate.shown(), containment);
             let standing = match &mut result {
+                // A file with another name may be other work, so it must do far better.
+                Ok(submission) if candidate.is_reserve => {
+                    Some(merit(submission) * 2 / 3).filter(|&it| it > 0)
+                }
                 Ok(submission) if close.len() > 1 => Some(merit(submission)),
                 Ok(_) => Some(0),
                 Err(BuildError::Compile { .. } | BuildError::Load { .. }) => None,

@@ -29,6 +29,8 @@ pub(crate) struct Candidate<'a> {
     pub fit: Fit,
     /// Whether only its length, depth or exact name puts it behind the first.
     pub is_close: bool,
+    /// Whether it lies beside the first, and only lacks the usual name. The first may be a draft.
+    pub is_reserve: bool,
 }
 
 impl Candidate<'_> {
@@ -56,7 +58,7 @@ pub(crate) fn candidates<'a>(adapter: &'a Adapter, sources: &'a Sources) -> Vec<
     let ballot = Ballot::count(adapter, sources);
     let only = |start| {
         let fit = ballot.winner(None).unwrap_or_else(|| unwrapped(adapter, sources));
-        vec![Candidate { start, fit, is_close: true }]
+        vec![Candidate { start, fit, is_close: true, is_reserve: false }]
     };
     let Some(entry) = adapter.entry() else {
         return if sources.files.is_empty() { Vec::new() } else { only(Start::Commands) };
@@ -119,7 +121,9 @@ fn ranked<'a>(
         let is_close = standing == best
             && (is_beside || (fit.votes, folders) == (best_fit.votes, best_folders))
             && (name == Name::Other) == (best_name == Name::Other);
-        let candidate = Candidate { start: Start::Own(source), fit: fit.clone(), is_close };
+        let is_reserve = standing == best && is_beside && !is_close;
+        let candidate =
+            Candidate { start: Start::Own(source), fit: fit.clone(), is_close, is_reserve };
         listed.push((standing.0, candidate));
     }
     listed
