@@ -67,6 +67,7 @@ fn peers(scratch: &Path) {
 fn workloads() {
     for (language, file) in [
         ("cs320-fun", "sum.myml"),
+        ("cs320-typed", "../peers/fib.typed"),
         ("cs320-log", "handlers.txt"),
         ("pfl-machine", "loop.am"),
         ("pfl-while", "loop.while"),
@@ -131,7 +132,7 @@ fn scaling(scratch: &Path) {
     let lines =
         |count: usize, line: &dyn Fn(usize) -> String| (0..count).map(line).collect::<String>();
     type Program<'a> = &'a dyn Fn(usize) -> String;
-    let programs: [(&str, &str, Program<'_>); 12] = [
+    let programs: [(&str, &str, Program<'_>); 15] = [
         ("cs320-stack", "depth", &|n| format!("def F dup ? dup 1 swap - #F + ; ; {} #F .", 10 * n)),
         ("cs320-stack", "length", &|n| {
             lines(n, &|i| format!("{i} |> {} ", name(i).to_uppercase()))
@@ -152,6 +153,19 @@ fn scaling(scratch: &Path) {
                 lines(n, &|i| format!("let {} = {} + 1 ", name(i + 1), name(i)))
             )
         }),
+        ("cs320-typed", "depth", &|n| {
+            format!(
+                "let rec s (n : int) : int = if n = 0 then 0 else n + s (n - 1) let r : int = s {}",
+                10 * n
+            )
+        }),
+        ("cs320-typed", "steps", &|n| {
+            format!(
+                "let rec l (n : int) : int = if n = 0 then 0 else l (n - 1) let r : int = l {}",
+                50 * n
+            )
+        }),
+        ("cs320-typed", "length", &|n| lines(n, &|i| format!("let {} : int = {i} ", name(i)))),
         ("cs320-log", "depth", &|n| {
             format!(
                 "DefFun f n Push n; Ask; Push 0; Eq; If Push 0; Else Push f; Ask; Push 1; Push n; Ask; Sub; Call; End; End; Push f; Ask; Push {}; Call;",

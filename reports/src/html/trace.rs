@@ -47,7 +47,7 @@ fn ending(language: &Language, program: &str, run: &Run) -> Markup {
             } @else {
                 "The run ends in " strong { (outcome.status) } " after "
                 (counted(usize::try_from(run.steps).unwrap_or(usize::MAX), "step"))
-                ", with " (counted(outcome.output.len(), "line")) " of output."
+                @if language.has_output() { ", with " (counted(outcome.output.len(), "line")) " of output" } "."
             }
             @if let Some(error) = &run.syntax_error {
                 @let diagnostic = error.diagnostic(language.grammar(), "", program);

@@ -52,8 +52,12 @@ pub(crate) fn regrown(
 ) -> Option<Tree> {
     let size = 1 + random.below(6);
     let mut growth = Growth::new(generator, random, size)?;
+    let program = &if growth.random.percent(50) {
+        growth.without_annotations(program)
+    } else {
+        program.clone()
+    };
     let mut places = positions(generator.grammar, program);
-    let opened = growth.random.percent(50).then(|| growth.without_annotations(program));
     places.retain(|place| growth.typing.is_judged(place.slot));
     let place = growth.random.pick(&places)?;
     let hole = growth.hole(place.slot);
@@ -61,7 +65,7 @@ pub(crate) fn regrown(
         true => growth.around(of_program(place.tree), place.slot)?,
         false => hole,
     };
-    let skeleton = of_program(&opened.as_ref().unwrap_or(program).replace(&place.path, part));
+    let skeleton = of_program(&program.replace(&place.path, part));
     let root = growth.solver.derive_first(skeleton.clone()).ok()??;
     growth.program(&skeleton, &root, size)
 }
