@@ -22,7 +22,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use rulebench_generators::Generator;
 
 pub use rulebench_harness::{
-    Answer, Divergence, FaultKind, Finding, Implementation, Report, Request, StepSource, Verdict,
+    Answer, Divergence, FaultKind, Finding, Implementation, Report, Request, StepSource,
+    TargetStep, Verdict,
 };
 use rulebench_harness::{Checker, Settings, Suite};
 pub use rulebench_semantics::{Case, LoadError, Outcome, Status, Step};

@@ -13,14 +13,16 @@ pub use measure::coverage::{
     Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
 };
 pub use measure::lint::{LintFinding, LintKind, lint};
-pub use mutants::{Kill, Mutant, kills, mutants, readings};
+pub use mutants::{Kill, Mutant, kills, mutants, readings, translation_mutants};
 pub use produce::bold_edit::bred;
 pub use produce::edit::probed;
 pub use produce::features::Features;
 pub use produce::generator::Generator;
+pub use produce::neighbours::{Change, Neighbour, Written};
 pub use produce::random::Random;
 pub use produce::sample::{Sample, Sampler};
 pub use produce::scope::{PartError, Scope};
+pub use produce::stock::Stock;
 pub use produce::stream::{Unreachable, aim_at, batches, fixed_programs, generate};
 pub use search::effort::Effort;
 pub use search::hunt::hunt;

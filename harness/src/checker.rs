@@ -1,15 +1,15 @@
 //! Runs a suite on an implementation, and has the failures diagnosed.
 
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use rulebench_generators::{Generator, Sample};
-use rulebench_semantics::RuleSet;
+use rulebench_semantics::{RuleId, RuleSet};
 
 use crate::check::examinee::Examinee;
 use crate::check::pacing::Patience;
 use crate::check::report::{Progress, Report, Verdict};
 use crate::check::suite::Suite;
-use crate::diagnosis::{Trial, diagnose};
+use crate::diagnosis::{Inquiry, Suspects, Trial, omitted_status};
 use crate::interface::Implementation;
 
 /// How to treat an implementation.
@@ -22,8 +22,8 @@ pub struct Settings {
     pub compares_steps: bool,
     /// How long it may take over one program.
     pub timeout: Duration,
-    /// How many failing programs to shrink and explain at most.
-    pub most_examined: usize,
+    /// Whether its status is worked out by the language's `answer`, which is not its author's.
+    pub is_submission: bool,
 }
 
 impl Default for Settings {
@@ -32,10 +32,13 @@ impl Default for Settings {
             is_compiler: false,
             compares_steps: true,
             timeout: Duration::from_secs(2),
-            most_examined: 40,
+            is_submission: false,
         }
     }
 }
+
+/// Diagnosis may take as long as this, or three times as long as the cases did.
+const TIME_TO_DIAGNOSE: Duration = Duration::from_secs(120);
 
 /// Checks implementations against one suite. Threads may share one.
 pub struct Checker<'a> {
@@ -55,38 +58,66 @@ impl Checker<'_> {
         progress: &mut dyn FnMut(Progress),
     ) -> Report {
         let language = self.generator.language();
-        let Settings { is_compiler, compares_steps, timeout, most_examined } = self.settings;
+        let Settings { is_compiler, compares_steps, timeout, is_submission } = self.settings;
         let mut examinee =
             Examinee::new(language, implementation, is_compiler, Patience::for_checking(timeout))
                 .comparing_steps(compares_steps);
         let mut samples: Vec<&Sample> = self.suite.samples.iter().collect();
         samples.sort_by_key(|sample| (!sample.is_closed(), sample.text.len()));
+        let started = Instant::now();
         let results = examinee.run(&samples, None, &mut |index, _| progress(Progress::Ran(index)));
-        let trial =
-            |(sample, seen): (_, Option<_>)| Some(Trial { sample, seen: seen?, is_case: true });
+        let trial = |(sample, seen): (_, Option<_>)| Some(Trial { sample, seen: seen? });
         let trials: Vec<Trial<'_>> = samples.into_iter().zip(results).filter_map(trial).collect();
-        let diagnosis =
-            diagnose(self.generator, self.suite, &mut examinee, &trials, most_examined, progress);
-        let mut notes = self.suite.notes.clone();
-        if trials.len() < self.suite.samples.len() {
-            let left = self.suite.samples.len() - trials.len();
+        let suspects = Suspects::of_suite(self.generator, self.suite);
+        let inquiry = Inquiry {
+            deadline: Some(Instant::now() + TIME_TO_DIAGNOSE.max(3 * started.elapsed())),
+            follows_up: !self.suite.mutants.is_empty(),
+            ..Inquiry::new(self.generator, &suspects)
+        };
+        let mut diagnosis = inquiry.diagnose(&mut examinee, &trials, progress);
+        let (mut failed, mut notes) = (trials.iter().filter(|it| it.fails()).count(), Vec::new());
+        match omitted_status(language, &trials).filter(|_| examinee.omits_error_status()) {
+            Some(finding) if is_submission => {
+                notes.push(format!("{} That is not counted against it.", finding.explanation))
+            }
+            Some(finding) => {
+                failed += finding.cases;
+                diagnosis.findings.push(finding);
+            }
+            None => {}
+        }
+        if examinee.keeps_state() {
+            notes.push("Its answer to a program can depend on the programs before it, so each was given a fresh process.".to_owned());
+        }
+        if let left @ 1.. = self.suite.samples.len() - trials.len() {
             notes.push(format!(
                 "{left} cases were not run, because they are like cases on which the implementation did not end or died. Check again once these faults are mended."
             ));
         }
         notes.extend(diagnosis.notes);
         let mut used = RuleSet::default();
+        let judged = trials.iter().filter(|trial| trial.sample.is_closed());
+        judged.for_each(|trial| _ = used.absorb(&trial.sample.run.rules));
+        let named = |rule: RuleId| language.rules()[rule].name.clone();
+        let asked_for =
+            language.rule_ids().filter(|&rule| self.generator.scope().tests(language, rule));
+        let untested = asked_for.filter(|&rule| !used.contains(rule)).map(named).collect();
         trials.iter().for_each(|trial| _ = used.absorb(&trial.sample.run.rules));
         Report {
             language: language.name().to_owned(),
-            verdict: if diagnosis.findings.is_empty() { Verdict::Pass } else { Verdict::Fail },
+            verdict: if failed + diagnosis.findings.len() == 0 {
+                Verdict::Pass
+            } else {
+                Verdict::Fail
+            },
             cases: trials.len(),
-            failed: trials.iter().filter(|trial| trial.fails()).count(),
+            failed,
             seed: self.suite.seed,
             findings: diagnosis.findings,
             warnings: diagnosis.warnings,
             notes,
-            tested: used.iter().map(|rule| language.rules()[rule].name.clone()).collect(),
+            tested: used.iter().map(named).collect(),
+            untested,
         }
     }
 }

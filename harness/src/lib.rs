@@ -19,9 +19,12 @@ pub use adapter::toolchain::MissingToolchain;
 pub use build_error::BuildError;
 pub use check::examinee::{Examinee, Observation};
 pub use check::pacing::Patience;
-pub use check::report::{Divergence, FaultKind, Finding, Progress, Report, StepSource, Verdict};
-pub use check::suite::Suite;
+pub use check::report::{
+    Divergence, FaultKind, Finding, Progress, Report, StepSource, TargetStep, Verdict,
+};
+pub use check::suite::{Dispute, Suite};
 pub use checker::{Checker, Settings};
+pub use diagnosis::{Diagnosis, Inquiry, Suspects, Trial};
 pub use implementations::builtin::{Builtin, Reference};
 pub use implementations::command::{JsonlCommand, ShellCommand};
 pub use implementations::submission::{Attempt, Submission};

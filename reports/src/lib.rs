@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `rulebench`, whose own library is the supported API.
 
+mod contrast;
 pub mod csv;
 pub mod gradescope;
 mod handout;

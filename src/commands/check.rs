@@ -4,12 +4,13 @@ use std::time::{Duration, Instant};
 use anyhow::{Error, Result, bail};
 use rulebench_generators::Generator;
 use rulebench_harness::{
-    Builtin, Checker, Implementation, JsonlCommand, Progress, Settings, ShellCommand, Suite,
-    Verdict,
+    Builtin, Checker, Dispute, Implementation, JsonlCommand, Progress, Settings, ShellCommand,
+    Suite, Verdict,
 };
 use rulebench_reports::{html, junit, terminal};
-use rulebench_semantics::Language;
-use rulebench_semantics::input::read_cases;
+use rulebench_semantics::input::{display_name, parse_cases, read_text};
+use rulebench_semantics::limits::CASE_FILE_BYTES;
+use rulebench_semantics::{Case, Language};
 
 use crate::console::{self, Reply};
 use crate::options::{LanguageArgument, ScopeOptions, Seed, gather_cases, write_report};
@@ -100,13 +101,18 @@ impl Arguments {
             bail!("{} has no target language, so --compiler does not apply", language.name());
         }
         let generator = Generator::within(&language, self.scope.scope(&language)?);
-        let mut cases = Vec::new();
+        let (mut cases, mut places) = (Vec::new(), Vec::new());
         for path in &self.cases {
-            cases.extend(if path.is_dir() {
-                gather_cases(&language, std::slice::from_ref(path))?
+            if path.is_dir() {
+                let own = gather_cases(&language, std::slice::from_ref(path))?;
+                places
+                    .extend(own.iter().map(|case| format!("{}, case {}", path.display(), case.id)));
+                cases.extend(own);
             } else {
-                read_cases(path)?
-            });
+                let (file, text) = (display_name(path), read_text(path, CASE_FILE_BYTES)?);
+                cases.extend(parse_cases(&file, &text)?);
+                places.extend(lines_with_cases(&text).map(|line| format!("{file}, line {line}")));
+            }
         }
         let spinner = console::progress_bar(0).with_message("preparing");
         let (prepared, suite) = std::thread::scope(|threads| {
@@ -124,12 +130,16 @@ impl Arguments {
             )
         });
         drop(spinner);
+        let disputes = disputes(&suite, &cases, &places);
+        disputes.iter().for_each(|dispute| console::note(dispute));
         let Prepared { mut implementation, name, is_compiler } = prepared?;
         if suite.samples().is_empty() {
             bail!(
                 "there is no case to run: {}",
                 if self.cases.is_empty() {
                     "no program in scope ends"
+                } else if !disputes.is_empty() {
+                    "the rules dispute those that were given"
                 } else {
                     "none was given that is in scope"
                 }
@@ -139,8 +149,9 @@ impl Arguments {
         let mut settings = Settings::default();
         (settings.is_compiler, settings.compares_steps, settings.timeout) =
             (is_compiler, !self.no_steps, self.timeout);
+        settings.is_submission = self.implementation.submission.is_some();
         let bar = console::progress_bar(suite.samples().len());
-        let report = Checker { generator: &generator, suite: &suite, settings }.check(
+        let mut report = Checker { generator: &generator, suite: &suite, settings }.check(
             &mut *implementation,
             &mut |progress| match progress {
                 Progress::Ran(cases) => bar.set_position(cases as u64),
@@ -152,9 +163,28 @@ impl Arguments {
         );
         drop((bar, implementation));
 
+        let asked_for = self.scope.extent(&language).rules;
+        let is_named = |name: &&String| {
+            let group =
+                language.rule_named(name).ok().and_then(|it| language.rules()[it].group.as_ref());
+            asked_for
+                .iter()
+                .any(|it| it == *name || group.is_some_and(|group| group.eq_ignore_ascii_case(it)))
+        };
+        let missed: Vec<String> =
+            report.untested.iter().filter(is_named).map(|it| format!("`{it}`")).collect();
+        if report.verdict == Verdict::Pass && !missed.is_empty() {
+            bail!(
+                "could not reach {}: no case used that, so nothing is known of it. No fault was found in the rest",
+                missed.join(", ")
+            );
+        }
+        // The terminal has had these first, on standard error.
+        let shown = terminal::check(&language, &report);
+        report.notes.splice(0..0, disputes);
         match self.json {
             true => console::print_json(&report)?,
-            false => console::show(&terminal::check(&language, &report))?,
+            false => console::show(&shown)?,
         };
         write_report(&self.html, || html::check(&language, &report, &name))?;
         write_report(&self.junit, || junit::check(&report, &name, started.elapsed()))?;
@@ -208,6 +238,27 @@ impl Arguments {
         })?;
         Ok(Prepared { implementation: Box::new(submission), name, is_compiler })
     }
+}
+
+/// The number of each line that is not blank.
+fn lines_with_cases(text: &str) -> impl Iterator<Item = usize> {
+    let lines = text.lines().flat_map(|line| line.split('\r')).zip(1..);
+    lines.filter(|(line, _)| !line.trim_start_matches('\u{feff}').trim().is_empty()).map(|it| it.1)
+}
+
+/// A sentence on each of the first few cases that the rules dispute, and a count of the rest.
+fn disputes(suite: &Suite, cases: &[Case], places: &[String]) -> Vec<String> {
+    const MOST_SHOWN: usize = 10;
+    let sentence = |Dispute { case, by_the_rules }: &Dispute| {
+        let [own, given] = [&cases[*case].outcome, by_the_rules].map(terminal::outcome);
+        format!(
+            "The case file disagrees with the rules at {}: it expects {own}, and the rules give {given}. That case is left out.",
+            places[*case]
+        )
+    };
+    let more = suite.disputes().len().saturating_sub(MOST_SHOWN);
+    let more = (more > 0).then(|| format!("So are {}.", terminal::count(more, "more such case")));
+    suite.disputes().iter().take(MOST_SHOWN).map(sentence).chain(more).collect()
 }
 
 struct Prepared<'a> {

@@ -20,9 +20,14 @@ fn a_rule_changed_in_a_copy_of_the_file_changes_run_and_check() {
 #[test]
 fn a_wrong_step_is_shown_with_its_rule_and_a_diff() {
     let check = Shell::new().run("rulebench check cs320-stack --count 300 --jsonl 'rulebench serve cs320-stack --mutant dup/keeps-operands'");
-    for part in
-        ["1. dup", "program   1 dup\n", "step 2", "- stack: 1, 1\n", "+ stack: 1, 1, 1\n", "(dup)"]
-    {
+    for part in [
+        "1. dup",
+        "program   1 2 dup . . .\n",
+        "step 3",
+        "- stack: 2, 2, 1\n",
+        "+ stack: 2, 2, 2, 1\n",
+        "(dup)",
+    ] {
         assert!(check.out.contains(part), "{part}: {}", check.out);
     }
 }
@@ -88,6 +93,79 @@ fn an_implementation_s_control_characters_do_not_reach_the_terminal() {
         "{}",
         check.out
     );
+}
+
+#[test]
+fn a_finding_marks_what_its_twin_lacks_and_shows_its_pattern() {
+    let shell = Shell::new();
+    let faults = "syntax/prog/rejects-only-blanks+ltErr0/loses-output";
+    let check = shell.run(&format!(
+        "rulebench check cs320-stack --count 300 --builtin {faults} --html page.html"
+    ));
+    for part in [
+        "program   \" \"\n              ^\n",
+        "passes    \"\" (the empty",
+        "pattern   \u{2039}any num\u{203a} ",
+    ] {
+        assert!(check.out.contains(part), "{part}: {}{}", check.out, check.err);
+    }
+    assert!(shell.run("cat page.html").out.contains("<mark><span class=\"space\"> </span></mark>"));
+}
+
+#[test]
+fn a_case_that_the_rules_dispute_is_reported_with_its_line_and_fails_nobody() {
+    let shell = Shell::new();
+    let case = |program, line| json!({"program": program, "status": "ok", "output": [line]});
+    shell
+        .write("typo.jsonl", &format!("{}\r\n\r\n{}\r\n", case("1 .", "1"), case("1 3 - .", "-2")));
+    let check =
+        shell.run("rulebench check cs320-stack --builtin reference --cases typo.jsonl --json");
+    assert!(check.err.contains("disagrees with the rules at typo.jsonl, line 3"), "{}", check.err);
+    let report = check.json();
+    assert_eq!((check.code, &report["cases"], &report["findings"]), (0, &json!(1), &json!([])));
+    assert!(report["notes"][0].as_str().unwrap().contains("line 3"));
+    shell.write("dash.jsonl", &case("1 3 \u{2013} .", "2").to_string());
+    let check = shell.run("rulebench check cs320-stack --builtin reference --cases dash.jsonl");
+    assert!(check.code == 2 && check.err.contains("dash.jsonl, line 1"), "{}", check.err);
+}
+
+#[test]
+fn a_rule_that_never_ran_is_listed_and_is_no_pass_if_it_was_named() {
+    let shell = Shell::new();
+    shell.write("one.jsonl", r#"{"program": "1 .", "status": "ok", "output": ["1"]}"#);
+    let check = |options| {
+        shell.run(&format!(
+            "rulebench check cs320-stack --builtin native --cases one.jsonl {options}"
+        ))
+    };
+    assert!(check("").out.contains("39 rules never ran: drop, dropErr, "), "{}", check("").out);
+    assert_eq!(check("--json").json()["untested"][0], "drop");
+    let named = check("--rules swap");
+    assert!(
+        named.code == 2 && named.out.is_empty() && named.err.contains("could not reach `swap`"),
+        "{}",
+        named.err
+    );
+}
+
+#[test]
+fn one_empty_line_is_told_from_no_output() {
+    let check = Shell::new().run("rulebench check cs320-stack --count 20 --cmd echo");
+    assert!(
+        check.out.contains("ok  output []\n") && check.out.contains("ok  output [\"\"]\n"),
+        "{}",
+        check.out
+    );
+}
+
+#[test]
+fn a_command_may_print_the_words_of_a_refusal_when_the_program_does() {
+    let shell = Shell::new();
+    shell.write("words.txt", "\"syntax error\" Echo");
+    shell.run("mkdir cases && mv words.txt cases");
+    let check =
+        shell.run("rulebench check cs381-stack --cases cases --cmd 'rulebench run cs381-stack {}'");
+    assert_eq!(check.code, 0, "{}", check.out);
 }
 
 #[test]

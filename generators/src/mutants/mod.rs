@@ -18,7 +18,9 @@ mod rules;
 mod shapes;
 mod syntax;
 mod syntax_edit;
+mod translation;
 
 pub use catalogue::{mutants, readings};
 pub use kill::{Kill, kills};
 pub use mutant::Mutant;
+pub use translation::translation_mutants;

@@ -46,6 +46,8 @@ pub(super) struct Compiled {
     grammar: Option<Grammar>,
     quirks: Vec<Quirk>,
     rules: Option<CompiledRules>,
+    /// Its fault is the compiler's, and shows only when a program is compiled and that is run.
+    translates: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -169,6 +171,9 @@ impl Mutant {
     ) -> Outcome {
         let language = runner.language();
         let program = self.parse(language, text, program);
+        if self.compiled(language).translates {
+            return self.report(program.map(|it| self.run_translated(runner, &it, limits)));
+        }
         self.report(
             program.map(|it| runner.outcome_under(self.compiled_rules(language), &it, limits)),
         )
@@ -248,7 +253,12 @@ impl Mutant {
                 }
             }
             let rules = semantics.and_then(|semantics| language.compile_rules(semantics).ok());
-            Compiled { grammar, quirks, rules }
+            Compiled {
+                grammar,
+                quirks,
+                rules,
+                translates: self.changes_only_the_compiler(language),
+            }
         })
     }
 }

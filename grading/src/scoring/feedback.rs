@@ -41,7 +41,7 @@ impl<'a> Feedback<'a> {
         is_compiler: bool,
         timeout: Duration,
         trials: &[(&Sample, &Observation)],
-        most_examined: usize,
+        _most_examined: usize,
         deadline: Option<Instant>,
     ) -> (Vec<Finding>, Vec<Option<usize>>) {
         if deadline.is_some_and(|deadline| Instant::now() > deadline) {
@@ -49,7 +49,7 @@ impl<'a> Feedback<'a> {
         }
         let mut settings = Settings::default();
         (settings.is_compiler, settings.timeout) = (is_compiler, timeout);
-        (settings.compares_steps, settings.most_examined) = (false, most_examined);
+        settings.compares_steps = false;
         let checker = Checker { generator: &self.generator, suite: &self.public_suite, settings };
         let mut findings = checker.check(implementation, &mut |_| {}).findings;
         findings.retain(|finding| self.may_show(&finding.program));

@@ -60,12 +60,19 @@ impl Agreement<'_> {
             && expected.finals.iter().all(|(name, value)| actual.finals.get(name) == Some(value))
     }
 
+    /// Whether an error shows rightly in what is printed, and only the status denies it.
+    pub fn lacks_only_status(&self, expected: &Outcome, actual: &Outcome) -> bool {
+        (expected.status, actual.status) == (Status::Error, Status::Ok)
+            && !expected.plain_text().is_empty()
+            && self.has_results(expected, actual)
+    }
+
     pub fn agrees(&self, expected: &Outcome, actual: &Outcome) -> bool {
         use Status::*;
         let has_status = match (expected.status, actual.status) {
             (ParseError, ParseError) => return true,
             (Error, ParseError) | (ParseError, Error) if self.language.errors_are_alike() => true,
-            (Error, Ok) if self.forgives_status => true,
+            (Error, Ok) if self.forgives_status && self.lacks_only_status(expected, actual) => true,
             (Error | ParseError, Ok) | (Error, ParseError) => self.is_plain,
             (expected, actual) => expected == actual,
         };

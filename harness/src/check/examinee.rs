@@ -27,6 +27,14 @@ pub struct Observation {
     pub(crate) wrong_step: Option<(usize, Option<RuleId>)>,
 }
 
+impl Observation {
+    /// An answer that is taken to be wrong.
+    pub(crate) fn of(Answer { outcome, steps, message }: Answer) -> Self {
+        let (is_right, has_right_outcome, compiled, wrong_step) = Default::default();
+        Observation { is_right, outcome, message, compiled, has_right_outcome, steps, wrong_step }
+    }
+}
+
 /// An implementation, with all that is needed to judge it.
 pub struct Examinee<'a> {
     implementation: &'a mut dyn Implementation,
@@ -42,6 +50,7 @@ pub struct Examinee<'a> {
     /// The time of those answers, but for the first, which includes starting up.
     time_answering: Duration,
     keeps_state: bool,
+    pub(crate) has_reported_error: bool,
     /// Time spent waiting for answers that never came.
     pub(crate) time_lost: Duration,
 }
@@ -76,6 +85,7 @@ impl<'a> Examinee<'a> {
             answers: 0,
             time_answering: Duration::ZERO,
             keeps_state: false,
+            has_reported_error: false,
             time_lost: Duration::ZERO,
         }
     }
@@ -96,6 +106,12 @@ impl<'a> Examinee<'a> {
     /// had a fresh process.
     pub fn keeps_state(&self) -> bool {
         self.keeps_state
+    }
+
+    /// Whether it has printed errors rightly and has never reported one as its status. Since that was
+    /// seen, the status of such an answer has been forgiven.
+    pub fn omits_error_status(&self) -> bool {
+        self.agreement.forgives_status
     }
 
     /// Waits the whole timeout. Only this may be grounds for failing an implementation as too slow.
@@ -121,10 +137,20 @@ impl<'a> Examinee<'a> {
         if self.keeps_state || !self.implementation.restart() {
             return seen;
         }
+        self.again(sample, &seen)
+    }
+
+    /// As [`Examinee::alone`], but it asks even an implementation that cannot be restarted.
+    pub(crate) fn again(&mut self, sample: &Sample, seen: &Observation) -> Observation {
+        self.restart();
         let again = self.observe(sample);
         let has_ended = |it: &Observation| it.outcome.status != Status::Timeout;
-        self.keeps_state = again.outcome != seen.outcome && has_ended(&seen) && has_ended(&again);
+        self.keeps_state |= again.outcome != seen.outcome && has_ended(seen) && has_ended(&again);
         again
+    }
+
+    pub(crate) fn restart(&mut self) {
+        self.implementation.restart();
     }
 
     fn ask(&mut self, sample: &Sample, processor_time: Duration, timeout: Duration) -> Answer {
@@ -134,7 +160,10 @@ impl<'a> Examinee<'a> {
         let (started, steps) = (Instant::now(), self.asks_for_steps);
         let request = Request { steps, processor_time, ..Request::new(&sample.text, timeout) };
         let answer = self.implementation.answer(request);
-        if !matches!(answer.outcome.status, Status::Crash | Status::Timeout) {
+        self.has_reported_error |= answer.outcome.status == Status::Error;
+        if answer.outcome.status == Status::Limit && started.elapsed() >= QUICKEST_LOOK {
+            self.time_lost += started.elapsed();
+        } else if !matches!(answer.outcome.status, Status::Crash | Status::Timeout) {
             self.time_answering += started.elapsed() * self.answers.min(1);
             self.answers += 1;
         } else if started.elapsed() >= QUICKEST_LOOK {
@@ -144,15 +173,8 @@ impl<'a> Examinee<'a> {
     }
 
     fn judge(&mut self, sample: &Sample, answer: Answer) -> Observation {
-        let mut seen = Observation {
-            is_right: false,
-            outcome: answer.outcome,
-            message: answer.message,
-            compiled: None,
-            has_right_outcome: false,
-            steps: answer.steps.filter(|_| self.asks_for_steps),
-            wrong_step: None,
-        };
+        let mut seen = Observation::of(answer);
+        seen.steps.take_if(|_| !self.asks_for_steps);
         let expected = &sample.run.outcome;
         let is_excused = self.run_compiled(sample, &mut seen);
         seen.outcome = self.agreement.normalized(expected, seen.outcome);

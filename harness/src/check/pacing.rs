@@ -43,6 +43,8 @@ impl Patience {
 
 /// One that has answered nothing gets no more quick looks after so many.
 const MOST_SILENT_LOOKS: usize = 8;
+/// One or two errors that go unreported may be the fault of their own rules.
+const FEWEST_WITHOUT_STATUS: usize = 3;
 
 impl Examinee<'_> {
     /// What it does with each sample, as if that were run alone. A sample has `None` if it was cut
@@ -92,7 +94,18 @@ impl Examinee<'_> {
             });
             visit(index, results[index].insert(as_if_alone(self, samples[index], seen)));
         }
-        if self.keeps_state() && !kept_state {
+        let lacks_only_status = |(sample, seen): &(&&Sample, &Option<Observation>)| {
+            let failed = seen.as_ref().filter(|it| !it.is_right && it.compiled.is_none());
+            failed.is_some_and(|it| {
+                self.agreement.lacks_only_status(&sample.run.outcome, &it.outcome)
+            })
+        };
+        let omits_status = !self.has_reported_error
+            && !self.omits_error_status()
+            && samples.iter().zip(&results).filter(lacks_only_status).count()
+                >= FEWEST_WITHOUT_STATUS;
+        self.agreement.forgives_status |= omits_status;
+        if omits_status || (self.keeps_state() && !kept_state) {
             return self.run(samples, deadline, visit);
         }
         results

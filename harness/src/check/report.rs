@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub struct Report {
     /// The language's name.
     pub language: String,
-    /// Whether there are no findings.
+    /// Whether no case failed, and there are no findings.
     pub verdict: Verdict,
     /// How many cases were run, not counting those tried while shrinking.
     pub cases: usize,
@@ -25,13 +25,16 @@ pub struct Report {
     pub notes: Vec<String>,
     /// The rules that the cases used, in the language's order.
     pub tested: Vec<String>,
+    /// The rules that were asked for, and that no case used.
+    #[serde(default)]
+    pub untested: Vec<String>,
 }
 
 /// Whether an implementation is right on every case.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 pub enum Verdict {
-    /// No findings.
+    /// No failure.
     Pass,
     /// At least one.
     Fail,
@@ -67,9 +70,18 @@ pub struct Finding {
     pub actual: Outcome,
     /// A sentence or two on what the implementation does. Code in it is between backticks.
     pub explanation: String,
-    /// How many of the failed cases are put down to it.
+    /// The nearest program found that the implementation gets right.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub passes: Option<String>,
+    /// The program with a hole, such as `‹any num›`, for each part that does not matter.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub pattern: Option<String>,
+    /// Other small programs that fail, and that are put down to the same fault.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub also: Vec<String>,
+    /// How many of the failed cases are put down to it. It may be none, if a further program showed it.
     pub cases: usize,
-    /// The mutant that answers as the implementation does, if there is one.
+    /// The mutant that answers as the implementation does, if one has survived the attempts to refute it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub mutant: Option<String>,
     /// The implementation's own words, such as an exception.
@@ -81,6 +93,22 @@ pub struct Finding {
     /// The step at which the two runs part, if that is known.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub divergence: Option<Divergence>,
+    /// Where the run of the target program is first seen to go wrong.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub target_step: Option<TargetStep>,
+}
+
+/// The first step of a target program that prints a wrong line, fails where it should not, or gives
+/// a final value's component what the source's run never has. If none does, it is the last step.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TargetStep {
+    /// Its number, from 1.
+    pub step: usize,
+    /// The step before it, with the configuration that it starts from.
+    pub before: Step,
+    /// The step itself.
+    pub after: Step,
 }
 
 /// Two runs up to and just past the step at which they part.

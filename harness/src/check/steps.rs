@@ -6,7 +6,7 @@ use rulebench_generators::{Mutant, Sample};
 use rulebench_semantics::{ELISION, Language, Limits, RuleId, Runner, Step, Traced};
 
 /// Runs longer than this are compared by their first steps and their outcomes.
-const MOST_COMPARED: usize = 2_000;
+pub(crate) const MOST_COMPARED: usize = 2_000;
 
 /// The start, and then each step.
 pub(crate) fn trace(

@@ -1,37 +1,27 @@
 //! The cases of a check.
 
 use std::collections::HashSet;
-use std::ops::ControlFlow;
-use std::sync::OnceLock;
 
-use rulebench_generators::{Effort, Generator, Mutant, Sample, hunt, kills, shrink};
-use rulebench_semantics::{Case, Limits, Runner};
+use rulebench_generators::{Effort, Generator, Mutant, Sample, hunt};
+use rulebench_semantics::{Case, Limits, Outcome};
 
 /// Programs to try, with the mutants that explain what goes wrong on them.
 pub struct Suite {
     pub(crate) samples: Vec<Sample>,
+    /// Saved cases have none.
     pub(crate) mutants: Vec<Mutant>,
-    /// For each mutant, the case that was found against it. Saved cases have none.
-    pub(crate) killers: Vec<Option<Killer>>,
+    /// For each mutant, the program that was found against it.
+    pub(crate) killers: Vec<Option<Sample>>,
     pub(crate) seed: u64,
-    pub(crate) notes: Vec<String>,
+    disputes: Vec<Dispute>,
 }
 
-/// A case that kills a mutant.
-pub(crate) struct Killer {
-    pub sample: Sample,
-    smallest: OnceLock<Sample>,
-}
-
-impl Killer {
-    pub fn smallest(&self, generator: &Generator<'_>, mutant: &Mutant) -> &Sample {
-        self.smallest.get_or_init(|| {
-            let mut runner = Runner::new(generator.language());
-            let keeps =
-                |smaller: &Sample| ControlFlow::Continue(kills(&mut runner, mutant, smaller));
-            shrink(generator, &mut generator.sampler(), self.sample.clone(), keeps)
-        })
-    }
+/// A saved case that expects something other than what the rules give.
+pub struct Dispute {
+    /// Its place among the cases that were given.
+    pub case: usize,
+    /// What the rules give.
+    pub by_the_rules: Outcome,
 }
 
 /// Enough to reach nearly every mutant that the generated programs miss, in well under a second.
@@ -70,37 +60,27 @@ impl Suite {
             .filter(|sample| texts.insert(sample.text.clone()))
             .take(count)
             .collect();
-        // With too few cases for all the killers, those that are left out stay out.
-        let kept = |sample: Sample| {
-            texts.contains(&sample.text).then(|| Killer { sample, smallest: OnceLock::new() })
-        };
-        let killers = killers.into_iter().map(|killer| killer.and_then(kept)).collect();
-        Suite { samples, mutants, killers, seed, notes: Vec::new() }
+        Suite { samples, mutants, killers, seed, disputes: Vec::new() }
     }
 
-    /// Saved cases. Each keeps its own expected outcome, even where the reference now gives another.
+    /// Saved cases. One that the rules dispute is left out: either side may be wrong, so it can judge nobody.
     pub fn of_cases(generator: &Generator<'_>, cases: &[Case], seed: u64) -> Suite {
-        let (mut sampler, mut stale) = (generator.sampler(), Vec::new());
-        let mut samples = Vec::new();
-        for case in cases {
-            let mut sample = sampler.judge(case.program.clone(), Limits::default());
+        let (mut sampler, mut samples, mut disputes) =
+            (generator.sampler(), Vec::new(), Vec::new());
+        for (index, case) in cases.iter().enumerate() {
+            let sample = sampler.judge(case.program.clone(), Limits::default());
             if !sample.run.outcome.looks_like(&case.outcome) {
-                stale.push(case.id.as_str());
-                sample.run.outcome = rulebench_semantics::Outcome {
-                    open: sample.run.outcome.open,
-                    ..case.outcome.clone()
-                };
+                disputes.push(Dispute { case: index, by_the_rules: sample.run.outcome });
+            } else if generator.scope().holds(&sample.run) {
+                samples.push(sample);
             }
-            samples.extend(Some(sample).filter(|sample| generator.scope().holds(&sample.run)));
         }
-        let notes = stale.first().map(|first| format!("{} of the cases expect something other than what the rules give (the first is {first}).", stale.len()));
-        Suite {
-            samples,
-            mutants: rulebench_generators::mutants(generator.language()),
-            killers: Vec::new(),
-            seed,
-            notes: notes.into_iter().collect(),
-        }
+        Suite { samples, mutants: Vec::new(), killers: Vec::new(), seed, disputes }
+    }
+
+    /// The saved cases that were left out because the rules give something else.
+    pub fn disputes(&self) -> &[Dispute] {
+        &self.disputes
     }
 
     /// The programs, with what each must give.

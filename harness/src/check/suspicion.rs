@@ -9,3 +9,14 @@
 pub(crate) fn suspicion(failing: usize, passing: usize) -> f64 {
     failing as f64 / (failing + passing + 2) as f64
 }
+
+#[cfg(test)]
+mod tests {
+    use super::suspicion;
+
+    #[test]
+    fn a_rare_rule_that_always_fails_outranks_a_common_one_and_a_single_failure() {
+        assert!(suspicion(10, 0) > suspicion(500, 500));
+        assert!(suspicion(10, 0) > suspicion(1, 0));
+    }
+}

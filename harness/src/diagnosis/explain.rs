@@ -1,39 +1,36 @@
-//! Puts a fault into words, and finds the step at which the two runs part.
+//! Says what was seen, and finds the step at which the two runs part.
+
+use std::ops::ControlFlow;
 
 use rulebench_generators::{Mutant, Sample};
 use rulebench_semantics::{Language, Outcome, Runner, Status, Step, Traced};
 
-use crate::check::examinee::Observation;
-use crate::check::report::{Divergence, FaultKind, Finding, StepSource};
+use crate::check::examinee::{Observation, target_limits};
+use crate::check::report::{Divergence, FaultKind, Finding, StepSource, TargetStep};
 use crate::check::steps;
 
 /// Steps shown after the one that differs.
 const STEPS_AFTER: usize = 3;
 
-/// A finding that says only what was seen. The caller adds the suspects.
-pub(super) fn finding(
-    runner: &mut Runner<'_>,
+/// A finding that says only what was seen. A confirmed mutant lends its steps.
+pub(super) fn observed(
+    language: &Language,
     sample: &Sample,
     seen: &Observation,
     kind: FaultKind,
     mutant: Option<&Mutant>,
 ) -> Finding {
+    let runner = &mut Runner::new(language);
     let expected = steps::trace(runner, None, sample);
-    let divergence = divergence(runner, sample, seen, &expected, mutant);
-    let observed = match divergence
-        .as_ref()
-        .filter(|divergence| divergence.source == StepSource::Implementation)
+    let divergence = seen
+        .compiled
+        .is_none()
+        .then(|| divergence(runner, sample, seen, &expected, mutant))
+        .flatten();
+    let explanation = match divergence.as_ref().filter(|it| it.source == StepSource::Implementation)
     {
         Some(divergence) => wrong_step(divergence),
-        None => wrong_outcome(runner.language(), sample, seen, kind, divergence.as_ref()),
-    };
-    let explanation = match mutant {
-        Some(mutant) if seen.compiled.is_some() => format!(
-            "The compiled program runs as if {} {observed}",
-            lower_first(&mutant.description)
-        ),
-        Some(mutant) => format!("{} {observed}", mutant.description),
-        None => observed,
+        None => wrong_outcome(language, sample, seen),
     };
     Finding {
         kind,
@@ -42,20 +39,59 @@ pub(super) fn finding(
         expected: sample.run.outcome.clone(),
         actual: seen.outcome.clone(),
         explanation,
+        passes: None,
+        pattern: None,
+        also: Vec::new(),
         cases: 0,
-        mutant: mutant.map(|mutant| mutant.name.clone()),
+        mutant: None,
         message: seen.message.clone(),
         compiled: seen.compiled.clone(),
+        target_step: target_step(language, sample, seen, &expected),
         divergence,
     }
 }
 
-fn lower_first(sentence: &str) -> String {
-    let mut characters = sentence.chars();
-    characters
-        .next()
-        .map(|first| first.to_lowercase().chain(characters).collect())
-        .unwrap_or_default()
+/// The first step of the target program that prints a wrong line, fails, or gives a component that the
+/// two languages share a value that the source's run never has. Failing that, its last.
+fn target_step(
+    language: &Language,
+    sample: &Sample,
+    seen: &Observation,
+    source: &[Traced],
+) -> Option<TargetStep> {
+    let (target, expected) = (language.target()?, &sample.run.outcome);
+    let (mut last, mut found, mut number, mut lines) = (None::<Step>, None, 0, 0);
+    let is_foreign = |(name, value): (&String, &String)| {
+        let mut own = source.iter().filter_map(|it| it.step.config.get(name)).peekable();
+        expected.finals.contains_key(name) && own.peek().is_some() && own.all(|it| it != value)
+    };
+    let mut is_wrong = false;
+    Runner::new(target).trace(
+        seen.compiled.as_ref()?,
+        target_limits(sample),
+        |Traced { step, printed, .. }| {
+            let rule = step.rule.as_ref().and_then(|name| target.rule_named(name).ok());
+            let fails = rule.is_some_and(|it| target.rules()[it].is_error)
+                && expected.status != Status::Error;
+            let prints_wrongly = printed
+                .iter()
+                .enumerate()
+                .any(|(at, line)| expected.output.get(lines + at) != Some(line));
+            is_wrong = fails || prints_wrongly || step.config.iter().any(is_foreign);
+            found = last.replace(step.clone()).map(|before| TargetStep {
+                step: number,
+                before,
+                after: step,
+            });
+            (number, lines) = (number + 1, lines + printed.len());
+            if is_wrong || number > steps::MOST_COMPARED {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        },
+    );
+    found.filter(|_| is_wrong || number <= steps::MOST_COMPARED)
 }
 
 fn divergence(
@@ -143,13 +179,7 @@ fn wrong_step(Divergence { step, expected, actual, .. }: &Divergence) -> String 
     }
 }
 
-fn wrong_outcome(
-    language: &Language,
-    sample: &Sample,
-    seen: &Observation,
-    kind: FaultKind,
-    divergence: Option<&Divergence>,
-) -> String {
+fn wrong_outcome(language: &Language, sample: &Sample, seen: &Observation) -> String {
     use Status::*;
     let (expected, actual) = (&sample.run.outcome, &seen.outcome);
     let it = if seen.compiled.is_some() { "The compiled program" } else { "It" };
@@ -177,36 +207,31 @@ fn wrong_outcome(
             return "What it compiles this to is not a well-formed program of the target language."
                 .to_owned();
         }
-        (_, ParseError) if kind == FaultKind::Syntax => {
-            return "It rejects this program, which is well formed.".to_owned();
-        }
-        (Ok, Error) if kind == FaultKind::Syntax && language.errors_are_alike() => {
-            return "It gives an error on this program, which is well formed and ends normally."
-                .to_owned();
+        (_, ParseError) => return "It rejects this program, which is well formed.".to_owned(),
+        (Ok, Error) if actual.output.is_empty() && actual.finals.is_empty() => {
+            return format!(
+                "{it} gives an error, where this program is well formed and should end normally."
+            );
         }
         (_, Limit) => {
-            return format!(
-                "{it} does not end, where the rules end after {} steps.",
-                sample.run.steps
-            );
+            let steps = sample.run.steps;
+            return format!("{it} runs past a limit, where the rules end after {steps} steps.");
         }
         (_, Stuck) => return format!("{it} gets stuck."),
         _ => {}
     }
     if let Some(line) = first_wrong_line(expected, actual) {
-        let printer = divergence
-            .filter(|divergence| divergence.source == StepSource::Output)
-            .and_then(|divergence| divergence.expected.get(divergence.step - 1)?.rule.as_ref());
-        let by = printer.map(|rule| format!(" (by {})", code(rule))).unwrap_or_default();
+        let code =
+            |line: &str| if line.is_empty() { "an empty line".to_owned() } else { code(line) };
         return match (expected.output.get(line), actual.output.get(line)) {
             (Some(own), Some(given)) => format!(
-                "{it} prints {} as line {}, where the rules print {}{by}.",
+                "{it} prints {} as line {}, where the rules print {}.",
                 code(given),
                 line + 1,
                 code(own)
             ),
             (Some(own), None) => {
-                format!("{it} does not print line {}, which is {}{by}.", line + 1, code(own))
+                format!("{it} does not print line {}, which is {}.", line + 1, code(own))
             }
             (None, given) => format!(
                 "{it} prints {} as line {}, after the output should have ended.",

@@ -1,340 +1,158 @@
-//! From many failing cases to a short list of faults.
+//! From many failing cases to a short list of faults, by experiment.
 //!
-//! The smallest failure is shrunk and blamed. Then every failure that the same fault accounts for
-//! is set aside, and the search goes on with those that are left.
+//! A failure is shrunk (`reduce`), set beside its neighbours (`contrast`), given a cause if a mutant
+//! survives the attempts to refute it (`cause`), confirmed in a fresh process, and generalised
+//! (`pattern`). Failures that fit a known fault are set aside, and `search` goes on with the rest.
+//!
+//! Every sentence of a finding must rest on answers that the implementation gave. Counts and signs only
+//! choose the next experiment, order the suspects, and sort the failed cases. Nothing here knows how a
+//! run is made: it reads trees, the rules that a run used, outcomes and traces.
 
-mod blame;
+mod cause;
+mod contrast;
 mod explain;
+mod fault;
 mod follow_up;
-mod model;
-mod repeats;
-mod spectrum;
+mod lab;
+mod pattern;
+mod reduce;
+mod search;
+mod sign;
+mod suspects;
+mod traits;
+mod warnings;
+mod wording;
 
-use std::ops::ControlFlow;
-use std::time::Duration;
+use std::time::Instant;
 
-use rulebench_generators::{Generator, Sample, Sampler, shrink};
-use rulebench_semantics::{Limits, RuleId, RuleSet, Runner, Status};
+use rulebench_generators::{Generator, Sample};
+use rulebench_semantics::{Language, Status};
 
-use self::blame::Fault;
-use self::model::Model;
-use self::spectrum::{Traits, traits};
-use crate::check::agreement::Agreement;
+use self::lab::Lab;
+use self::search::Search;
+pub use self::suspects::Suspects;
 use crate::check::examinee::{Examinee, Observation};
-use crate::check::report::{Finding, Progress};
-use crate::check::suite::Suite;
+use crate::check::report::{FaultKind, Finding, Progress};
 
 /// A case, and what the implementation did with it.
-pub(crate) struct Trial<'a> {
+pub struct Trial<'a> {
+    /// The case.
     pub sample: &'a Sample,
+    /// What `Examinee::run` gave for it.
     pub seen: Observation,
-    /// Whether it is one of the suite's, which alone are counted.
-    pub is_case: bool,
 }
 
 impl Trial<'_> {
+    /// Whether it counts against the implementation, as a difference on an open point does not.
     pub fn fails(&self) -> bool {
         !self.seen.is_right && self.sample.is_closed()
     }
 }
 
+/// What was learnt of an implementation.
 #[derive(Default)]
-pub(crate) struct Diagnosis {
+pub struct Diagnosis {
+    /// Each distinct fault, once.
     pub findings: Vec<Finding>,
+    /// One for each open point on which it differs.
     pub warnings: Vec<Finding>,
+    /// What else the reader should know.
     pub notes: Vec<String>,
+    /// For each trial, the finding that it is put down to. There is none if it passed, or is unexplained.
+    pub accounts: Vec<Option<usize>>,
 }
 
-/// How a run fails. Shrinking keeps it, so as not to slide from one fault to another.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Symptom {
-    Crashes,
-    Hangs,
-    Rejects,
-    Accepts,
-    IllFormedTarget,
-    /// It gives the language's error, where the rules end normally.
-    Errs,
-    WrongResult,
+/// The terms of one diagnosis.
+pub struct Inquiry<'a> {
+    /// The language, and the part of it that is under test.
+    pub generator: &'a Generator<'a>,
+    /// The mutants, and programs to try.
+    pub suspects: &'a Suspects<'a>,
+    /// After this, the implementation is asked nothing more.
+    pub deadline: Option<Instant>,
+    /// The programs that no finding may show.
+    pub is_secret: &'a (dyn Fn(&str) -> bool + Sync),
+    /// Whether to look for faults that the known ones hide from the trials.
+    pub follows_up: bool,
 }
 
-impl Symptom {
-    fn of(sample: &Sample, seen: &Observation) -> Symptom {
-        match (sample.run.outcome.status, seen.outcome.status) {
-            (_, Status::Crash) => Symptom::Crashes,
-            (_, Status::Timeout) => Symptom::Hangs,
-            (Status::ParseError, _) => Symptom::Accepts,
-            (_, Status::ParseError) if seen.compiled.is_some() => Symptom::IllFormedTarget,
-            (_, Status::ParseError) => Symptom::Rejects,
-            (Status::Ok, Status::Error)
-                if seen.outcome.output.is_empty() && seen.outcome.finals.is_empty() =>
-            {
-                Symptom::Errs
-            }
-            _ => Symptom::WrongResult,
-        }
+impl<'a> Inquiry<'a> {
+    /// With no deadline and no secrets.
+    pub fn new(generator: &'a Generator<'a>, suspects: &'a Suspects<'a>) -> Self {
+        Inquiry { generator, suspects, deadline: None, is_secret: &|_| false, follows_up: true }
     }
-}
 
-struct Investigation<'a, 'b> {
-    generator: &'a Generator<'a>,
-    examinee: &'a mut Examinee<'b>,
-    sampler: Sampler<'a>,
-    runner: Runner<'a>,
-    model: Model<'a>,
-    passed: Vec<(&'a Trial<'a>, Traits)>,
-    /// The failures that no fault is known for, the shortest first.
-    open: Vec<(&'a Trial<'a>, Traits)>,
-    faults: Vec<Fault<'a>>,
-    /// The suspicious rules that a failure has been examined for.
-    followed_up: RuleSet,
-    /// How many cases the failure under examination counts for.
-    weight: usize,
-    /// How many failed cases are put down to no fault.
-    unexplained: usize,
-}
-
-const MOST_FINDINGS: usize = 20;
-/// How often the implementation is asked while one failure is shrunk.
-const MOST_SHRINK_RUNS: usize = 300;
-/// With no time left to shrink it, a longer program is not worth showing beside other findings.
-const READABLE_TOKENS: usize = 30;
-/// Shrinking stops waiting on hangs after this long in all.
-const PATIENCE: Duration = Duration::from_secs(2);
-
-pub(crate) fn diagnose<'a>(
-    generator: &'a Generator<'a>,
-    suite: &'a Suite,
-    examinee: &'a mut Examinee<'_>,
-    trials: &'a [Trial<'a>],
-    most_examined: usize,
-    progress: &mut dyn FnMut(Progress),
-) -> Diagnosis {
-    let language = generator.language();
-    let has_failures = trials.iter().any(Trial::fails);
-    let (follow_ups, later_trials): (Vec<Sample>, Vec<Trial<'_>>);
-    let with_traits = |trial: &'a Trial<'a>| (trial, traits(language, trial.sample));
-    let mut investigation = Investigation {
-        generator,
-        sampler: generator.sampler(),
-        runner: Runner::new(language),
-        model: Model::new(
-            Agreement { language, is_plain: examinee.agreement.is_plain, forgives_status: false },
-            &suite.mutants,
-        ),
-        passed: trials
-            .iter()
-            .filter(|trial| has_failures && trial.seen.is_right && trial.sample.is_closed())
-            .map(with_traits)
-            .collect(),
-        open: trials.iter().filter(|trial| trial.fails()).map(with_traits).collect(),
-        faults: Vec::new(),
-        followed_up: RuleSet::default(),
-        weight: 1,
-        unexplained: 0,
-        examinee,
-    };
-    let give_up_at = investigation.examinee.time_lost + PATIENCE;
-    investigation.search(most_examined.max(1), give_up_at, progress);
-    if !investigation.faults.is_empty() && investigation.examinee.has_answered() {
-        follow_ups = follow_up::programs(generator, suite, trials, investigation.model.combined());
-        later_trials = investigation.try_more(&follow_ups);
-        investigation.take_in(&later_trials);
-        investigation.search(most_examined / 4, give_up_at, progress);
-    }
-    let unexplained = investigation.close();
-    let mut diagnosis =
-        Diagnosis { warnings: investigation.warnings(trials), ..Diagnosis::default() };
-    if unexplained > 0 {
-        diagnosis.notes.push(format!("{unexplained} more failed cases may have other causes. Check again once these faults are mended."));
-    }
-    let findings = investigation.faults.into_iter().map(|fault| fault.finding);
-    diagnosis.findings = findings.map(|it| Finding { cases: it.cases.max(1), ..it }).collect();
-    diagnosis
-}
-
-impl<'a> Investigation<'a, '_> {
-    fn search(
-        &mut self,
-        most_examined: usize,
-        give_up_at: Duration,
+    /// Finds the faults behind the failed trials. Give it the passed ones too: they refute causes.
+    pub fn diagnose(
+        &self,
+        examinee: &mut Examinee<'_>,
+        trials: &[Trial<'_>],
         progress: &mut dyn FnMut(Progress),
-    ) {
-        for _ in 0..most_examined {
-            progress(Progress::Diagnosing(self.faults.len()));
-            match self.next_failure().filter(|_| self.faults.len() < MOST_FINDINGS) {
-                Some(trial) => {
-                    self.weight = trial.is_case.into();
-                    self.examine(trial, give_up_at);
-                }
-                None => return,
-            }
+    ) -> Diagnosis {
+        let mut diagnosis =
+            Diagnosis { accounts: vec![None; trials.len()], ..Diagnosis::default() };
+        if trials.iter().all(|trial| trial.seen.is_right) {
+            return diagnosis;
         }
-    }
-
-    /// Gives up on the rest once they have cost too much in hangs.
-    fn try_more<'s>(&mut self, samples: &'s [Sample]) -> Vec<Trial<'s>> {
-        let give_up_at = self.examinee.time_lost + PATIENCE / 4;
-        let trial = |sample| {
-            let is_in_time = self.examinee.time_lost <= give_up_at;
-            let seen = is_in_time.then(|| self.examinee.look(sample))??;
-            Some(Trial { sample, seen, is_case: false })
-        };
-        samples.iter().filter_map(trial).collect()
-    }
-
-    fn take_in(&mut self, trials: &'a [Trial<'a>]) {
-        for trial in trials {
-            let with_traits = (trial, traits(self.generator.language(), trial.sample));
-            if trial.seen.is_right {
-                self.passed.push(with_traits);
-            } else if !self.model.explains(trial.sample, &trial.seen.outcome) {
-                self.open.insert(0, with_traits);
+        // It could have kept a secret case, and print it in an answer.
+        examinee.restart();
+        let mut lab = Lab::new(self.generator, self.suspects, examinee, self.deadline);
+        let cases: Vec<_> =
+            trials.iter().map(|it| lab.keep(it.sample.clone(), it.seen.clone(), false)).collect();
+        lab.cases = cases.len();
+        let mut search = Search::new(lab, self.is_secret);
+        search.round(16, progress);
+        if self.follows_up && !search.faults.is_empty() && search.lab.examinee.has_answered() {
+            search.reconsider(false);
+            search.try_doubted_mutants();
+            if search.faults.iter().any(|fault| fault.is_textual) {
+                search.try_unseen_traits();
             }
+            search.round(4, progress);
         }
-    }
-
-    /// The shortest that is unlike the known faults. Failing that, one with a suspicious rule of its own.
-    fn next_failure(&mut self) -> Option<&'a Trial<'a>> {
-        let (faults, model) = (&self.faults, &mut self.model);
-        let mut unlike: Vec<usize> = (0..self.open.len())
-            .filter(|&index| {
-                !faults.iter().any(|fault| fault.covers(self.open[index].0, &self.open[index].1))
-            })
-            .collect();
-        unlike.sort_by_key(|&index| {
-            faults.iter().any(|fault| fault.is_worn(self.open[index].0.sample))
+        let points = self.generator.language().open_points().iter();
+        diagnosis.warnings = points.filter_map(|point| search.warning(point, &cases)).collect();
+        // A difference on an open point may have shrunk to one on none.
+        if search.faults.is_empty() {
+            search.round(0, progress);
+        }
+        search.merge();
+        search.reconsider(true);
+        search.merge();
+        for (index, case) in cases.iter().enumerate().filter(|(index, _)| trials[*index].fails()) {
+            diagnosis.accounts[index] = search.account(case);
+        }
+        let Search { mut lab, faults, .. } = search;
+        for (index, fault) in faults.iter().enumerate() {
+            let cases = diagnosis.accounts.iter().filter(|it| **it == Some(index)).count();
+            diagnosis
+                .findings
+                .push(Finding { cases, ..wording::finding(&mut lab, fault, self.is_secret) });
+        }
+        let left =
+            trials.iter().zip(&diagnosis.accounts).filter(|it| it.0.fails() && it.1.is_none());
+        diagnosis.notes.extend(match left.count() {
+            0 => None,
+            1 => Some("1 failed case is put down to no finding. Check again once these faults are mended.".to_owned()),
+            left => Some(format!("{left} failed cases are put down to no finding. Check again once these faults are mended.")),
         });
-        let untouched = unlike
-            .iter()
-            .take(200)
-            .find(|&&index| model.prediction(self.open[index].0.sample).is_none());
-        let index = untouched.or(unlike.first()).copied().or_else(|| self.with_new_suspect())?;
-        Some(self.open.remove(index).0)
+        diagnosis
     }
+}
 
-    fn examine(&mut self, trial: &Trial<'_>, give_up_at: Duration) {
-        let original = trial.sample;
-        let is_reference = self
-            .sampler
-            .judge(original.text.clone(), Limits::default())
-            .run
-            .outcome
-            .looks_like(&original.run.outcome);
-        let (symptom, is_entangled) =
-            (Symptom::of(original, &trial.seen), self.model.prediction(original).is_some());
-        let give_up_at = if symptom == Symptom::Hangs { give_up_at } else { give_up_at + PATIENCE };
-        let known_hang = self.faults.iter_mut().find(|fault| fault.symptom == Symptom::Hangs);
-        if let Some(known) =
-            known_hang.filter(|_| symptom == Symptom::Hangs && self.examinee.time_lost > give_up_at)
-        {
-            // There is no time left to shrink it, and as it is it would tell the reader nothing new.
-            known.finding.cases += self.weight;
-            return;
-        }
-        let is_long =
-            self.generator.language().grammar().split(&original.text).len() > READABLE_TOKENS;
-        if is_long && self.examinee.time_lost > give_up_at && !self.faults.is_empty() {
-            self.unexplained += self.weight;
-            return;
-        }
-        let (examinee, model) = (&mut *self.examinee, &mut self.model);
-        let (mut runs, mut best) = (0, trial.seen.clone());
-        let keeps = |sample: &Sample| {
-            if runs >= MOST_SHRINK_RUNS || examinee.time_lost > give_up_at || !is_reference {
-                return ControlFlow::Break(());
-            }
-            if !sample.is_closed() || (!is_entangled && model.prediction(sample).is_some()) {
-                return ControlFlow::Continue(false);
-            }
-            runs += 1;
-            let Some(seen) = examinee.look(sample) else {
-                return ControlFlow::Continue(symptom == Symptom::Hangs);
-            };
-            let is_kept = !seen.is_right
-                && Symptom::of(sample, &seen) == symptom
-                && (seen.has_right_outcome || !model.explains(sample, &seen.outcome));
-            if is_kept {
-                best = seen;
-            }
-            ControlFlow::Continue(is_kept)
-        };
-        let witness = shrink(self.generator, &mut self.sampler, original.clone(), keeps);
-        // An answer that does not repeat must be said not to, and a hurried timeout proves nothing alone.
-        let again = self.examinee.observe(&witness);
-        match (again.is_right, symptom) {
-            (false, _) => self.blame(&witness, &again),
-            (true, Symptom::Hangs)
-                if witness.text == original.text || self.examinee.observe(original).is_right => {}
-            (true, Symptom::Hangs) => self.blame(original, &trial.seen),
-            (true, _) => self.blame_unsteadiness(&witness, &best),
-        }
-    }
-
-    /// Puts each failure that is left down to a fault that it is like, and counts the others.
-    fn close(&mut self) -> usize {
-        let mut unexplained = self.unexplained;
-        for (trial, traits) in std::mem::take(&mut self.open).into_iter().filter(|it| it.0.is_case)
-        {
-            let known = self
-                .faults
-                .iter()
-                .position(|fault| fault.covers(trial, &traits))
-                .or_else(|| self.fault_showing_in(trial.sample));
-            match known {
-                Some(index) => self.faults[index].finding.cases += 1,
-                None => unexplained += 1,
-            }
-        }
-        unexplained
-    }
-
-    /// One for each open point on which the implementation differs, unless a known fault is why.
-    fn warnings(&mut self, trials: &[Trial<'_>]) -> Vec<Finding> {
-        let language = self.generator.language();
-        let mut warnings: Vec<Finding> = Vec::new();
-        for Trial { sample, seen, .. } in
-            trials.iter().filter(|trial| !trial.seen.has_right_outcome && !trial.sample.is_closed())
-        {
-            let Some(point) = language
-                .open_points()
-                .iter()
-                .find(|point| sample.run.outcome.open.contains(&point.name))
-            else {
-                continue;
-            };
-            if let Some(known) =
-                warnings.iter_mut().find(|known| known.expected.open.first() == Some(&point.name))
-            {
-                known.cases += 1;
-            } else if !self.model.explains(sample, &seen.outcome) {
-                let seen = Observation { wrong_step: None, ..seen.clone() };
-                let mut warning = explain::finding(
-                    &mut self.runner,
-                    sample,
-                    &seen,
-                    Symptom::of(sample, &seen).kind(),
-                    None,
-                );
-                let is_at_issue = |&rule: &RuleId| {
-                    language.rules()[rule].is_open()
-                        || point.readings.iter().any(|reading| reading.may_part_at(rule))
-                };
-                warning.rules = sample
-                    .run
-                    .rules
-                    .iter()
-                    .filter(is_at_issue)
-                    .take(3)
-                    .map(|rule| language.rules()[rule].name.clone())
-                    .collect();
-                warning.explanation = format!(
-                    "{} The handout leaves this open (`{}`).",
-                    warning.explanation, point.name
-                );
-                warnings.push(Finding { cases: 1, ..warning });
-            }
-        }
-        warnings
-    }
+/// The one finding for an implementation that prints errors rightly, and never reports one as its status.
+pub(crate) fn omitted_status(language: &Language, trials: &[Trial<'_>]) -> Option<Finding> {
+    let lacks_status = |it: &&Trial<'_>| {
+        it.seen.is_right
+            && it.sample.is_closed()
+            && (it.sample.run.outcome.status, it.seen.outcome.status) == (Status::Error, Status::Ok)
+    };
+    let Trial { sample, seen } = trials.iter().find(lacks_status)?;
+    let errors = sample.run.rules.iter().map(|it| &language.rules()[it]).filter(|it| it.is_error);
+    Some(Finding {
+        explanation: "The outputs agree, and only the status differs: no answer ever has the status `error`. For a submission, the status comes from `answer` in the `submission` section of the language file.".to_owned(),
+        rules: errors.map(|rule| rule.name.clone()).take(1).collect(),
+        cases: trials.iter().filter(lacks_status).count(),
+        ..explain::observed(language, sample, seen, FaultKind::Semantics, None)
+    })
 }

@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use rulebench_generators::Mutant;
+use rulebench_generators::{Mutant, translation_mutants};
 use rulebench_semantics::{CompileError, Language, Limits, Outcome, Runner, Status, Traced};
 
 use crate::implementations::native;
@@ -68,14 +68,24 @@ impl Implementation for Reference<'_> {
     }
 }
 
-struct OwnCompiler<'a>(Runner<'a>);
+/// The language's compiler, or a mutant of it.
+struct OwnCompiler<'a>(Runner<'a>, Option<Mutant>);
 
 impl Implementation for OwnCompiler<'_> {
     fn answer(&mut self, request: Request<'_>) -> Answer {
-        match self.0.compile(request.program) {
-            Ok(compiled) => Outcome { output: vec![compiled], ..Outcome::new(Status::Ok) }.into(),
-            Err(CompileError::Syntax(_)) => Outcome::new(Status::ParseError).into(),
-            Err(error) => Answer::failure(Status::Crash, error.to_string()),
+        let (OwnCompiler(runner, mutant), text) = (self, request.program);
+        let language = runner.language();
+        let compiled = match (runner.compile(text), mutant) {
+            (Err(CompileError::Syntax(_)), _) => return Outcome::new(Status::ParseError).into(),
+            (Err(error), _) => return Answer::failure(Status::Crash, error.to_string()),
+            (Ok(compiled), None) => Some(compiled),
+            (Ok(_), Some(mutant)) => (language.grammar().parse(text).ok()).and_then(|program| {
+                language.target()?.grammar().print(&mutant.translate(runner, &program)?)
+            }),
+        };
+        match compiled {
+            Some(compiled) => Outcome { output: vec![compiled], ..Outcome::new(Status::Ok) }.into(),
+            None => Answer::failure(Status::Crash, "the changed equations give no program"),
         }
     }
 }
@@ -95,7 +105,7 @@ impl<'a> Builtin<'a> {
         let implementation: Box<dyn Implementation> = match name {
             "native" => native::of(language).ok_or_else(|| lacks("native implementation"))?,
             "compiler" if language.target().is_none() => return Err(lacks("compiler")),
-            "compiler" => Box::new(OwnCompiler(Runner::new(language))),
+            "compiler" => Box::new(OwnCompiler(Runner::new(language), None)),
             "reference" => Box::new(Reference::new(language, None, Limits::default())),
             _ if !name.contains('/') => {
                 let hint =
@@ -104,10 +114,17 @@ impl<'a> Builtin<'a> {
                     "`{name}` is not `native`, `compiler`, `reference` or a name that `rulebench mutants` lists{hint}"
                 ));
             }
-            _ => Box::new(Reference::black_box(
-                language,
-                Mutant::named(language, name).map_err(|unknown| unknown.to_string())?,
-            )),
+            _ => {
+                let of_compiler =
+                    || translation_mutants(language).into_iter().find(|it| it.name == name);
+                let mutant = Mutant::named(language, name)
+                    .or_else(|unknown| of_compiler().ok_or(unknown.to_string()))?;
+                if mutant.changes_only_the_compiler(language) {
+                    let implementation = Box::new(OwnCompiler(Runner::new(language), Some(mutant)));
+                    return Ok(Builtin { implementation, is_compiler: true });
+                }
+                Box::new(Reference::black_box(language, mutant))
+            }
         };
         Ok(Builtin { implementation, is_compiler: name == "compiler" })
     }

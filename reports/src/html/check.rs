@@ -48,6 +48,9 @@ pub fn check(language: &Language, report: &Report, implementation: &str) -> Stri
             h2 { "Notes" }
             ul {
                 @for note in &report.notes { li { (prose(note)) } }
+                @if !report.untested.is_empty() {
+                    li { (counted(report.untested.len(), "rule")) " never ran: " (names(&report.untested)) "." }
+                }
                 li { code { "--seed " (report.seed) } " repeats this check." }
             }
             details {

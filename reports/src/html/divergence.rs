@@ -1,7 +1,7 @@
 //! Two traces side by side, around the step at which they part.
 
 use maud::{Markup, html};
-use rulebench_harness::{Divergence, StepSource};
+use rulebench_harness::{Divergence, StepSource, TargetStep};
 use rulebench_semantics::{Language, Step};
 
 use crate::text::{counted, one_line};
@@ -67,6 +67,22 @@ pub(crate) fn divergence(
                 }
             }
         }
+    }
+}
+
+/// The step at which the run of a target program is first seen to go wrong.
+pub(crate) fn target_step(
+    target: &Language,
+    TargetStep { step, before, after, .. }: &TargetStep,
+) -> Markup {
+    let start = Step { config: before.config.clone(), ..Step::default() };
+    html! {
+        h3 { "Its run is first seen to go wrong at step " (step) }
+        p.aside { "The faulty code may have run earlier." }
+        table.sides { tbody {
+            tr { th scope="row" { "before" } td { (shown_step(target, &start, None)) } }
+            tr.parting { th scope="row" { "step " (step) } td { (shown_step(target, after, Some(before))) } }
+        } }
     }
 }
 

@@ -6,9 +6,10 @@ use maud::{Markup, html};
 use rulebench_harness::{FaultKind, Finding};
 use rulebench_semantics::{Language, Outcome};
 
-use super::divergence::divergence;
+use super::divergence::{divergence, target_step};
 use super::typeset;
 use super::verbatim::{exact, names, program, prose};
+use crate::contrast::{Stretch, contrasted};
 use crate::text::{counted, many_lines, one_line};
 
 /// Of a long output, this many lines are shown on each side of the first that differs.
@@ -32,7 +33,16 @@ pub(crate) fn finding(language: &Language, finding: &Finding) -> Markup {
     html! {
         p.explanation { (prose(&finding.explanation)) }
         h3 { "Smallest program found" }
-        (evidence(finding))
+        (evidence(language, finding))
+        @if let Some(pattern) = &finding.pattern {
+            h3 { "What does not matter" }
+            (program(pattern))
+            p.aside { "It failed with everything that was tried in each ‹hole›, of all that lets the program end as this one does." }
+        }
+        @if !finding.also.is_empty() {
+            h3 { "It fails on these too" }
+            @for other in &finding.also { (program(other)) }
+        }
         @if let Some((first, others)) = finding.rules.split_first() {
             h3 { "Likeliest suspect" }
             (suspect(language, finding.kind, first))
@@ -41,6 +51,9 @@ pub(crate) fn finding(language: &Language, finding: &Finding) -> Markup {
         @if let Some(compiled) = &finding.compiled {
             h3 { "What it was compiled to" }
             (program(compiled))
+        }
+        @if let Some((target, wrong)) = language.target().zip(finding.target_step.as_ref()) {
+            (target_step(target, wrong))
         }
         @if let Some(parting) = &finding.divergence {
             (divergence(language, parting, finding.mutant.as_deref()))
@@ -60,17 +73,42 @@ pub(crate) fn warning(language: &Language, warning: &Finding) -> Markup {
             }
         }
         p { (prose(&warning.explanation)) }
-        (evidence(warning))
+        (evidence(language, warning))
     }
 }
 
-fn evidence(finding: &Finding) -> Markup {
+fn evidence(language: &Language, finding: &Finding) -> Markup {
+    let contrast =
+        finding.passes.as_ref().map(|passes| contrasted(language, &finding.program, passes));
     html! {
-        (program(&finding.program))
+        @if let Some([fails, _]) = &contrast { (marked(fails)) } @else { (program(&finding.program)) }
         (outcomes(&finding.expected, &finding.actual))
         @if let Some(message) = &finding.message {
             p.aside { "The implementation said:" }
             pre.program tabindex="0" { code { (many_lines(message)) } }
+        }
+        @if let Some([_, passes]) = &contrast {
+            p { "It gets this one right:" }
+            (marked(passes))
+        }
+    }
+}
+
+/// A program, with what its twin lacks marked.
+fn marked(stretches: &[Stretch<'_>]) -> Markup {
+    // Whitespace is drawn by what stands beside it, so stretches that are alike go together.
+    let runs = stretches.chunk_by(|a, b| a.is_changed == b.is_changed);
+    let runs: Vec<(String, bool)> =
+        runs.map(|run| (run.iter().map(|it| it.text).collect(), run[0].is_changed)).collect();
+    html! {
+        @if let [] | [(_, false)] = &runs[..] {
+            (program(runs.first().map_or("", |(text, _)| text)))
+        } @else {
+            pre.program { code {
+                @for (text, is_changed) in &runs {
+                    @if *is_changed { mark { (exact(text)) } } @else { (many_lines(text)) }
+                }
+            } }
         }
     }
 }

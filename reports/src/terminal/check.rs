@@ -1,11 +1,13 @@
 //! The findings of a check.
 
-use rulebench_harness::{Divergence, Finding, Report, StepSource, Verdict};
+use anstyle::Style;
+use rulebench_harness::{Divergence, Finding, Report, StepSource, TargetStep, Verdict};
 use rulebench_semantics::{Language, Outcome, Status, Step};
 use similar::{ChangeTag, TextDiff};
 
 use super::rules::{formula, inference};
 use super::{BAD, CAUTION, FAINT, GOOD, STRONG, count, labelled, paint, program_lines, visible};
+use crate::contrast::{Stretch, contrasted};
 
 const MOST_LINES: usize = 12;
 const WIDEST: usize = 160;
@@ -39,6 +41,10 @@ pub fn check(language: &Language, report: &Report) -> String {
         text.push('\n');
     }
     text.extend(report.notes.iter().map(|note| format!("note: {}\n", visible(note))));
+    if !report.untested.is_empty() {
+        let label = format!("{} never ran:", count(report.untested.len(), "rule"));
+        text += &format!("{} {}\n", paint(CAUTION, &label), visible(&report.untested.join(", ")));
+    }
     let warnings = if report.warnings.is_empty() {
         String::new()
     } else {
@@ -73,9 +79,14 @@ fn last_lines(text: &str) -> Vec<String> {
     gap.into_iter().chain(text.lines().skip(skipped).map(|line| visible(&clipped(line)))).collect()
 }
 
-fn outcome(outcome: &Outcome) -> String {
-    let lines: Vec<String> =
-        outcome.output.iter().take(MOST_LINES).map(|line| clipped(line)).collect();
+/// An outcome on one line. A line of output is quoted if it could be mistaken without.
+pub fn outcome(outcome: &Outcome) -> String {
+    let shown = |line: &String| {
+        let is_clear =
+            !line.is_empty() && line.trim() == line && !line.contains(", ") && line != "\"\"";
+        if is_clear { clipped(line) } else { format!("{:?}", clipped(line)) }
+    };
+    let lines: Vec<String> = outcome.output.iter().take(MOST_LINES).map(shown).collect();
     let more = if outcome.output.len() > MOST_LINES { ", \u{2026}" } else { "" };
     let has_run = matches!(outcome.status, Status::Ok | Status::Error);
     let output = (!lines.is_empty() || (has_run && outcome.finals.is_empty()))
@@ -104,14 +115,23 @@ fn finding(language: &Language, number: usize, finding: &Finding) -> String {
         paint(FAINT, &format!("({kind}, {}{others})", count(finding.cases, "case")))
     );
     text += &format!("   {}\n\n", paint(STRONG, &finding.explanation));
-    text += &labelled("program", program_lines(&finding.program));
+    let contrast =
+        finding.passes.as_ref().map(|passes| contrasted(language, &finding.program, passes));
+    let [program, passes] = contrast.map_or([None, None], |both| both.map(Some));
+    text += &labelled(
+        "program",
+        program.map_or_else(|| program_lines(&finding.program), |it| marked(&it, BAD)),
+    );
     text += &labelled("expected", [paint(GOOD, &outcome(&finding.expected))]);
     text += &labelled("actual", [paint(BAD, &outcome(&finding.actual))]);
     text += &labelled("message", finding.message.iter().flat_map(|message| last_lines(message)));
-    let on_one_line = |compiled: &String| {
-        visible(&clipped(&compiled.split_whitespace().collect::<Vec<_>>().join(" ")))
-    };
-    text += &labelled("compiled", finding.compiled.iter().map(on_one_line));
+    text += &labelled("passes", passes.iter().flat_map(|it| marked(it, GOOD)));
+    text += &labelled("pattern", finding.pattern.iter().flat_map(|it| program_lines(it)));
+    text.extend(finding.also.iter().map(|it| labelled("fails too", program_lines(it))));
+    text += &labelled("compiled", finding.compiled.iter().flat_map(|it| wrapped(it)));
+    if let Some((target, wrong)) = language.target().zip(finding.target_step.as_ref()) {
+        text += &labelled("its run", target_step(target, wrong));
+    }
     if let Some(divergence) = finding
         .divergence
         .as_ref()
@@ -140,6 +160,66 @@ fn finding(language: &Language, number: usize, finding: &Finding) -> String {
         );
     }
     text + "\n"
+}
+
+/// A program whose changed stretches are coloured, and underlined with `^` for those who see no colour.
+/// It is quoted, with escapes, if its whitespace would not show.
+fn marked(stretches: &[Stretch<'_>], style: Style) -> Vec<String> {
+    let whole: String = stretches.iter().map(|it| it.text).collect();
+    let plain = program_lines(&whole);
+    if whole.is_empty() {
+        return plain;
+    }
+    let is_quoted = plain == [format!("{whole:?}")];
+    let quote = if is_quoted { "\"" } else { "" };
+    let mut lines = vec![(quote.to_owned(), " ".repeat(quote.len()))];
+    for Stretch { text, is_changed } in stretches {
+        let escaped = format!("{text:?}");
+        let text = if is_quoted { &escaped[1..escaped.len() - 1] } else { text };
+        for (index, part) in text.split('\n').enumerate() {
+            lines.extend((index > 0).then(Default::default));
+            let Some((line, marks)) = lines.last_mut() else { continue };
+            *line += &if *is_changed { paint(style.bold(), part) } else { visible(part) };
+            *marks += &if *is_changed { "^" } else { " " }.repeat(visible(part).chars().count());
+        }
+    }
+    lines.last_mut().into_iter().for_each(|(line, _)| *line += quote);
+    let with_marks = |(line, marks): (String, String)| {
+        [line].into_iter().chain(marks.contains('^').then(|| paint(style, marks.trim_end())))
+    };
+    lines.into_iter().flat_map(with_marks).collect()
+}
+
+/// All of a target program, with its lines run together and broken again between words.
+fn wrapped(program: &str) -> Vec<String> {
+    const WIDTH: usize = 86;
+    let mut lines: Vec<String> = Vec::new();
+    for word in program.split_whitespace().map(visible) {
+        match lines.last_mut().filter(|line| line.len() + word.len() < WIDTH) {
+            Some(line) => *line += &format!(" {word}"),
+            None => lines.push(word),
+        }
+    }
+    if lines.is_empty() { program_lines("") } else { lines }
+}
+
+fn target_step(
+    target: &Language,
+    TargetStep { step, before, after, .. }: &TargetStep,
+) -> Vec<String> {
+    let rule = after.rule.as_ref().and_then(|name| target.rule_named(name).ok());
+    let about =
+        rule.map(|it| &target.rules()[it]).map(|it| format!(", by {}. {}", it.name, it.about));
+    let components =
+        target.components().iter().filter_map(|name| Some((name, before.config.get(name)?)));
+    [
+        format!("is first seen to go wrong at step {step}{}", about.unwrap_or_default()),
+        "It starts from:".to_owned(),
+    ]
+    .into_iter()
+    .chain(components.map(|(name, value)| format!("  {name}: {}", clipped(value))))
+    .map(|line| visible(line.trim_end()))
+    .collect()
 }
 
 /// The two configurations after the step, in the components that the implementation gives.

@@ -11,7 +11,7 @@ mod trace;
 
 use anstyle::{AnsiColor, Style};
 
-pub use self::check::check;
+pub use self::check::{check, outcome};
 pub use self::corpus::{corpus, shortfalls};
 pub use self::coverage::coverage;
 pub use self::diagnostics::{diagnostic, lint_finding};

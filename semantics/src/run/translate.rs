@@ -1,8 +1,10 @@
 //! Runs a language's own compiler.
 
 use super::runner::Runner;
-use crate::core::Head;
 use crate::core::limits::{Exhausted, Limits};
+use crate::core::{Head, Tree};
+use crate::language::CompiledRules;
+use crate::machine::Term;
 use crate::syntax::SyntaxError;
 
 /// Why a program was not compiled.
@@ -40,16 +42,28 @@ impl Runner<'_> {
         let compiled = (self.machine.translate(&language.reference().code, &program, limits))
             .map_err(|limit: Exhausted| CompileError::Limit(limit.describe(&limits)))?
             .ok_or(CompileError::Undefined)?;
-        let renumber = |head: Head| match head.0.checked_sub(target.first_head.0) {
-            Some(offset) => Some(Head(Head::FIRST_DECLARED.0 + offset)),
-            None => (!head.is_declared()).then_some(head),
-        };
-        let tree = self.machine.heap.unload(compiled, &renumber, &mut (limits.memory / 16));
+        let tree = self.target_tree(compiled, limits);
         tree.and_then(|tree| target.language.grammar.print(&tree)).ok_or_else(|| {
             CompileError::IllFormed {
                 target: target.language.name().to_owned(),
                 given: self.show(compiled, true, 60),
             }
         })
+    }
+
+    /// The tree of the target language that other equations make of a program, if they make one.
+    pub fn translate_under(&mut self, rules: &CompiledRules, program: &Tree) -> Option<Tree> {
+        let limits = Limits::small(10_000);
+        let compiled = self.machine.translate(&rules.code, program, limits).ok()??;
+        self.target_tree(compiled, limits)
+    }
+
+    fn target_tree(&self, compiled: Term, limits: Limits) -> Option<Tree> {
+        let first_head = self.language.target.as_ref()?.first_head;
+        let renumber = |head: Head| match head.0.checked_sub(first_head.0) {
+            Some(offset) => Some(Head(Head::FIRST_DECLARED.0 + offset)),
+            None => (!head.is_declared()).then_some(head),
+        };
+        self.machine.heap.unload(compiled, &renumber, &mut (limits.memory / 16))
     }
 }

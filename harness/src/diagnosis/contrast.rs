@@ -1,0 +1,339 @@
+//! Tries the programs that are one edit from a failing one, and reads off what the failure needs.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use rulebench_generators::{Change, Neighbour, Written};
+use rulebench_semantics::core::{Expr, Primitive};
+use rulebench_semantics::syntax::Slot;
+use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status, Tree};
+
+use super::lab::{Lab, Record, Symptom};
+use super::traits::{Trait, has};
+use crate::check::report::FaultKind;
+use crate::check::steps;
+use crate::check::suspicion::suspicion;
+
+/// A small failing program, and what the implementation makes of its neighbours.
+#[derive(Clone)]
+pub(super) struct Contrast {
+    pub witness: Arc<Record>,
+    pub neighbours: Vec<(Change, Arc<Record>)>,
+    /// The sort of each phrase that mends it when put in parentheses, and whether that is an operand.
+    /// There are none if it is mended by taking some away.
+    pub mended_by_grouping: Vec<(Slot, bool)>,
+    errors_are_alike: bool,
+}
+
+/// With fewer, a language of thirty commands would not have each tried in each place.
+const FILLERS: usize = 30;
+const MOST_NEIGHBOURS: usize = 220;
+
+/// The stretch of each text that is left when what they begin and end with is taken away. Where
+/// only the whitespace differs, that is the place of the first difference.
+pub(super) fn difference(language: &Language, texts: [&str; 2]) -> [Range<usize>; 2] {
+    let [a, b] = texts.map(|text| language.grammar().split(text));
+    let is_same =
+        |(x, y): &(&Range<usize>, &Range<usize>)| texts[0][(*x).clone()] == texts[1][(*y).clone()];
+    if a.len() == b.len() && a.iter().zip(&b).all(|pair| is_same(&pair)) {
+        let at = texts[0].bytes().zip(texts[1].bytes()).take_while(|(x, y)| x == y).count();
+        let at = (0..=at).rev().find(|&at| texts[0].is_char_boundary(at)).unwrap_or(0);
+        return [at..at, at..at];
+    }
+    let last = a.iter().rev().zip(b.iter().rev()).take_while(is_same).count();
+    let first = a[..a.len() - last].iter().zip(&b[..b.len() - last]).take_while(is_same).count();
+    [a, b].map(|tokens| match &tokens[first..tokens.len() - last] {
+        [] => {
+            let at = first.checked_sub(1).map_or(0, |before| tokens[before].end);
+            at..at
+        }
+        own => own[0].start..own[own.len() - 1].end,
+    })
+}
+
+/// Whether a rule binds a name, or looks one up.
+fn handles_names(language: &Language, rule: RuleId) -> bool {
+    let mut is_of_names = |part: &Expr| {
+        matches!(
+            part,
+            Expr::Primitive(Primitive::Update | Primitive::Fetch | Primitive::Substitute, _)
+        )
+    };
+    language.semantics().rules[rule].clause.body().any(|expr| expr.any(&mut is_of_names))
+}
+
+impl Contrast {
+    pub fn around(lab: &mut Lab<'_, '_>, witness: Arc<Record>) -> Contrast {
+        lab.begin();
+        let (written, mut neighbours) = (Written::new(lab.generator, &witness.sample), Vec::new());
+        let mut regroupings = Vec::new();
+        for Neighbour { text, change, phrase } in written.neighbours(lab.suspects.stock(), FILLERS)
+        {
+            let sample = written.admit(&mut lab.sampler, text, change);
+            let sample = sample.filter(|it| it.is_closed() && it.text != witness.sample.text);
+            let Some(record) = sample.and_then(|it| lab.ask(it)) else { continue };
+            let mends = record.passes() && record.sample.run.program == witness.sample.run.program;
+            if let Some(phrase) = phrase
+                .map(|it| &written.phrases[it])
+                .filter(|_| mends && change == Change::Spelling)
+            {
+                let is_operand =
+                    phrase.parent.is_some_and(|it| written.phrases[it].slot == phrase.slot);
+                let is_added = record.sample.text.len() > witness.sample.text.len();
+                regroupings.push(is_added.then(|| (phrase.slot.clone(), is_operand)));
+            }
+            neighbours.push((change, record));
+            if neighbours.len() == MOST_NEIGHBOURS || lab.is_spent() {
+                break;
+            }
+        }
+        let mended_by_grouping = regroupings.into_iter().collect::<Option<_>>().unwrap_or_default();
+        Contrast {
+            witness,
+            neighbours,
+            mended_by_grouping,
+            errors_are_alike: lab.language.errors_are_alike(),
+        }
+    }
+
+    fn passing(&self) -> impl Iterator<Item = &(Change, Arc<Record>)> {
+        self.neighbours.iter().filter(|(_, it)| it.passes())
+    }
+
+    /// The neighbours that fail as the witness does.
+    pub fn alike(&self) -> impl Iterator<Item = &(Change, Arc<Record>)> {
+        self.neighbours.iter().filter(|(_, it)| it.symptom == self.witness.symptom)
+    }
+
+    fn is_respelling(&self, other: &Record) -> bool {
+        // Where a refusal passes for an error, any spelling that is refused would seem to mend it.
+        (self.witness.ends_normally() || !self.errors_are_alike)
+            && other.sample.run.program.is_some()
+            && other.sample.run.program == self.witness.sample.run.program
+    }
+
+    pub fn passes_respelt(&self) -> bool {
+        self.passing().any(|(_, it)| self.is_respelling(it))
+    }
+
+    /// The tokens beside each gap that mends it when only that gap is changed.
+    pub fn beside_mended_gaps(&self, language: &Language) -> Vec<&str> {
+        let (text, mut words) = (self.witness.sample.text.as_str(), Vec::new());
+        let tokens = language.grammar().split(text);
+        for (_, other) in self.passing().filter(|(_, it)| self.is_respelling(it)) {
+            let [own, new] = difference(language, [text, &other.sample.text]);
+            let next = tokens.partition_point(|token| token.start < own.start);
+            let beside = [next.checked_sub(1), Some(next)].map(|at| tokens.get(at?));
+            words.extend(
+                beside
+                    .iter()
+                    .filter(|_| own.is_empty() && new.is_empty())
+                    .map(|it| it.map_or("", |it| &text[it.clone()])),
+            );
+        }
+        words
+    }
+
+    /// Whether it passes with other names, under which it runs just the same.
+    fn passes_renamed(&self) -> bool {
+        let nameless = |it: &Record| {
+            let mut erase = |tree| if matches!(tree, Tree::Name(_)) { Tree::Int(0) } else { tree };
+            it.sample.run.program.as_ref().map(|program| program.rewrite(&mut erase))
+        };
+        let (own, run) = (nameless(&self.witness), &self.witness.sample.run);
+        let runs_alike =
+            |it: &Record| it.sample.run.outcome == run.outcome && it.sample.run.steps == run.steps;
+        self.passing()
+            .any(|(change, it)| *change == Change::Token && runs_alike(it) && nameless(it) == own)
+    }
+
+    /// Whether other tokens often mend it.
+    pub fn turns_on_a_value(&self) -> bool {
+        let tokens = self.neighbours.iter().filter(|(change, it)| {
+            *change == Change::Token && it.sample.run.rules == self.witness.sample.run.rules
+        });
+        let (mended, all) = tokens
+            .fold((0, 0), |(mended, all), (_, it)| (mended + usize::from(it.passes()), all + 1));
+        mended > 0 && 4 * mended >= all
+    }
+
+    /// Whether it passes with a name or a string that lacks some kind of character, and runs the same.
+    pub fn turns_on_a_character(&self, language: &Language) -> bool {
+        let is_odd = |tree: &Tree| matches!(tree, Tree::Name(word) | Tree::Text(word) if !word.chars().all(char::is_alphabetic));
+        let has_odd_word =
+            |it: &Record| it.sample.run.program.iter().flat_map(Tree::descendants).any(is_odd);
+        let is_plainer = |it: &&(Change, Arc<Record>)| {
+            it.0 == Change::Token
+                && it.1.sample.run.rules == self.witness.sample.run.rules
+                && !has_odd_word(&it.1)
+        };
+        language.hints().tests_syntax
+            && has_odd_word(&self.witness)
+            && self.passing().any(|it| is_plainer(&it))
+            && !self.alike().any(|it| is_plainer(&it))
+    }
+
+    /// The traits of the witness that its failing neighbours keep, and that those that pass lose.
+    pub fn triggers(&self, language: &Language) -> Vec<Trait> {
+        let (failing, passing): (Vec<_>, Vec<_>) =
+            (self.alike().collect(), self.passing().collect());
+        let respelt: Vec<_> = passing.iter().filter(|it| self.is_respelling(&it.1)).collect();
+        let is_trigger = |own: &Trait| {
+            let is_in = |it: &Record| has(it.traits(language), own);
+            let count = |all: &[&(Change, Arc<Record>)]| {
+                all.iter().filter(|it| is_in(&it.1)).count() as f64
+            };
+            let kept = (count(&failing) + 1.0) / (failing.len() + 1) as f64;
+            match respelt.is_empty() {
+                true => kept - count(&passing) / passing.len().max(1) as f64 >= 0.25,
+                false => respelt.iter().any(|it| !is_in(&it.1)),
+            }
+        };
+        let all = self.witness.traits(language);
+        let triggers: Vec<Trait> = all.iter().copied().filter(is_trigger).collect();
+        if triggers.is_empty() { all.to_vec() } else { triggers }
+    }
+
+    /// `syntax` needs an experiment to show it: another spelling passes, or a text is wrongly judged.
+    pub fn kind(&self, lab: &Lab<'_, '_>) -> FaultKind {
+        match self.witness.symptom {
+            Some(Symptom::Crashes) => FaultKind::Crash,
+            Some(Symptom::Hangs) => FaultKind::Timeout,
+            Some(Symptom::Rejects | Symptom::Accepts | Symptom::IllFormedTarget) => {
+                FaultKind::Syntax
+            }
+            _ if self.passes_respelt() => FaultKind::Syntax,
+            Some(Symptom::Raises) if lab.language.hints().tests_syntax && !self.is_read(lab) => {
+                FaultKind::Syntax
+            }
+            _ => FaultKind::Semantics,
+        }
+    }
+
+    /// Whether a bare error is seen to come from the run, and not from the parser: the same forms pass
+    /// with another value, or they pass wherever one of the rules is not reached, and nowhere else.
+    fn is_read(&self, lab: &Lab<'_, '_>) -> bool {
+        let rules = &self.witness.sample.run.rules;
+        let passes = || lab.evidence().filter(|it| it.passes() && it.ends_normally());
+        let fails_only_when_run = |rule| {
+            let construct = lab.language.construct_of(rule);
+            let holds = |it: &Arc<Record>| {
+                it.sample
+                    .run
+                    .program
+                    .iter()
+                    .flat_map(|tree| tree.descendants())
+                    .any(|tree| Some(tree.head()) == construct)
+            };
+            !passes().any(|it| it.sample.run.rules.contains(rule)) && passes().any(holds)
+        };
+        let has_other_value = |(change, it): &(Change, Arc<Record>)| {
+            *change == Change::Token && it.ends_normally() && it.sample.run.rules == *rules
+        };
+        self.passing().any(has_other_value) || rules.iter().any(fails_only_when_run)
+    }
+
+    /// The witness's rules with their scores, the likeliest first: by how often runs that use one fail, how
+    /// many of the `failing` neighbours keep it, and whether a passing one lacks it. The witness is
+    /// shrunk, so it would not use a rare rule for nothing: those that nearly every case uses come last.
+    pub fn suspects(
+        &self,
+        lab: &Lab<'_, '_>,
+        evidence: &[(&Record, bool)],
+        failing: &[Arc<Record>],
+    ) -> Vec<(RuleId, f64)> {
+        if let Some((_, Some(rule))) = self.witness.seen.wrong_step {
+            return vec![(rule, 1.0)];
+        }
+        // A crash needs nothing after it to be seen, so a shrunk run ends with the rule that dies.
+        let crashes = self.witness.symptom == Some(Symptom::Crashes);
+        let last = crashes
+            .then(|| steps::trace(&mut Runner::new(lab.language), None, &self.witness.sample).pop())
+            .flatten();
+        let last = last.and_then(|it| lab.language.rule_named(&it.step.rule?).ok());
+        let turns_on_names = self.passes_renamed();
+        let rank = |rule: RuleId| {
+            let uses = |it: &Record| it.sample.run.rules.contains(rule);
+            let count =
+                |fails: bool| evidence.iter().filter(|it| it.1 == fails && uses(it.0)).count();
+            let kept = (failing.iter().filter(|it| uses(it)).count() + 1) as f64
+                / (failing.len() + 1) as f64;
+            let score = suspicion(count(true), count(false)) * (1.0 + kept);
+            (
+                rule,
+                match rule {
+                    _ if Some(rule) == last && kept > 0.8 => 3.0,
+                    _ if turns_on_names && handles_names(lab.language, rule) => 2.0 + score / 2.0,
+                    _ if lab.is_everywhere(rule) => score - 2.0,
+                    _ if self.passing().all(|(_, it)| uses(it)) => score / 2.0,
+                    _ => score,
+                },
+            )
+        };
+        let mut ranked: Vec<_> = self.witness.sample.run.rules.iter().map(rank).collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        ranked
+    }
+
+    /// The failures in which another operator stands for the one whose rule is blamed, or for any.
+    pub fn siblings(&self, blamed: Option<RuleId>) -> impl Iterator<Item = &Arc<Record>> {
+        let is_sibling = move |(change, it): &&(Change, Arc<Record>)| {
+            *change == Change::Operator
+                && blamed.is_none_or(|rule| !it.sample.run.rules.contains(rule))
+                && it.statuses() == self.witness.statuses()
+        };
+        self.alike().filter(is_sibling).map(|(_, it)| it)
+    }
+
+    /// The rules that a record's run uses and the witness's does not.
+    pub fn new_rules(&self, record: &Record) -> RuleSet {
+        record
+            .sample
+            .run
+            .rules
+            .iter()
+            .filter(|&it| !self.witness.sample.run.rules.contains(it))
+            .collect()
+    }
+
+    /// The nearest program that passes. One that shows a result says more than one that stops short,
+    /// and one that lacks the fault more than one that passes by luck.
+    pub fn twin(
+        &self,
+        lab: &Lab<'_, '_>,
+        lacks_fault: &dyn Fn(&Record) -> bool,
+        is_fit: &dyn Fn(&Record) -> bool,
+    ) -> Option<Arc<Record>> {
+        let (own, turns_on_a_value) = (&self.witness.sample, self.turns_on_a_value());
+        let rank = |it: &Record, change: Option<Change>| {
+            let (text, outcome) = (&it.sample.text, &it.sample.run.outcome);
+            let ranges = difference(lab.language, [&own.text, text]);
+            let tokens = |text: &str| lab.language.grammar().split(text).len();
+            let distance =
+                tokens(&own.text[ranges[0].clone()]).max(tokens(&text[ranges[1].clone()]));
+            let is_telling = lacks_fault(it) || (turns_on_a_value && change == Some(Change::Token));
+            let lost =
+                own.run.rules.iter().filter(|&rule| !it.sample.run.rules.contains(rule)).count();
+            let is_vague = self.errors_are_alike || own.run.outcome.status != Status::Error;
+            let shows_less = (outcome.status != Status::Ok && is_vague)
+                || (outcome.output.is_empty() && !own.run.outcome.output.is_empty());
+            let spelling = (!self.is_respelling(it), shows_less);
+            (
+                spelling,
+                distance + 2 * usize::from(!is_telling) + lost / 2,
+                change,
+                text.len().abs_diff(own.text.len()),
+            )
+        };
+        let near = self
+            .passing()
+            .filter(|(_, it)| is_fit(it))
+            .min_by_key(|(change, it)| rank(it, Some(*change)));
+        let far = || {
+            lab.evidence()
+                .filter(|it| it.passes() && it.sample.text.len() < 200 && is_fit(it))
+                .min_by_key(|it| rank(it, None))
+        };
+        near.map(|(_, it)| it).or_else(far).cloned()
+    }
+}

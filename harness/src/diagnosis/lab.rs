@@ -1,0 +1,203 @@
+//! Asks the implementation, never twice for one text, and keeps every answer as evidence.
+
+use std::cmp::Ordering;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
+
+use rulebench_generators::{Generator, Sample, Sampler};
+use rulebench_semantics::{Language, Outcome, RuleId, Status};
+use rustc_hash::FxHashMap;
+
+use super::suspects::Suspects;
+use super::traits::{Trait, traits};
+use crate::check::agreement::Agreement;
+use crate::check::examinee::{Examinee, Observation};
+
+/// How a run fails. Shrinking keeps it, so as not to slide from one fault to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Symptom {
+    Rejects,
+    /// It gives a bare error for a program that ends normally, and its parse errors look the same.
+    Raises,
+    IllFormedTarget,
+    Crashes,
+    WrongResult,
+    Accepts,
+    /// Its outcome is right, and one of its steps is not.
+    WrongStep,
+    Hangs,
+}
+
+/// A program, and what the implementation did with it.
+pub(super) struct Record {
+    /// Its place in [`Lab::records`].
+    pub index: usize,
+    pub sample: Sample,
+    pub seen: Observation,
+    /// There is none if the answer is right.
+    pub symptom: Option<Symptom>,
+    /// It got no answer in a quick look, which is no evidence against the implementation.
+    pub is_presumed: bool,
+    traits: OnceLock<Vec<Trait>>,
+}
+
+/// How a run should end and how it did, and whether it printed less than it should, as much, or more.
+pub(super) type Shape = ((Status, Status), Ordering);
+
+impl Record {
+    pub fn shape(&self) -> Shape {
+        (self.statuses(), self.seen.outcome.output.len().cmp(&self.sample.run.outcome.output.len()))
+    }
+
+    pub fn traits(&self, language: &Language) -> &[Trait] {
+        self.traits.get_or_init(|| traits(language.grammar(), &self.sample))
+    }
+
+    pub fn passes(&self) -> bool {
+        self.symptom.is_none()
+    }
+
+    /// How it should end, and how it did.
+    pub fn statuses(&self) -> (Status, Status) {
+        (self.sample.run.outcome.status, self.seen.outcome.status)
+    }
+
+    pub fn ends_normally(&self) -> bool {
+        self.sample.run.outcome.status == Status::Ok
+    }
+}
+
+pub(super) struct Lab<'a, 'b> {
+    pub generator: &'a Generator<'a>,
+    pub language: &'a Language,
+    pub suspects: &'a Suspects<'a>,
+    pub examinee: &'a mut Examinee<'b>,
+    pub sampler: Sampler<'a>,
+    /// The cases, in their order, and then the experiments.
+    pub records: Vec<Arc<Record>>,
+    /// How many of them are cases.
+    pub cases: usize,
+    by_text: FxHashMap<String, usize>,
+    deadline: Option<Instant>,
+    /// The present experiment ends once this much time has been lost to hangs in all.
+    give_up_at: Duration,
+}
+
+/// What one experiment may lose to hangs. That is halved for each such share that is lost already.
+const PATIENCE: Duration = Duration::from_millis(1_500);
+
+impl<'a, 'b> Lab<'a, 'b> {
+    pub fn new(
+        generator: &'a Generator<'a>,
+        suspects: &'a Suspects<'a>,
+        examinee: &'a mut Examinee<'b>,
+        deadline: Option<Instant>,
+    ) -> Self {
+        let (language, sampler) = (generator.language(), generator.sampler());
+        let (records, cases, by_text, give_up_at) = Default::default();
+        examinee.time_lost = Duration::ZERO;
+        Lab {
+            generator,
+            language,
+            suspects,
+            examinee,
+            sampler,
+            records,
+            cases,
+            by_text,
+            deadline,
+            give_up_at,
+        }
+    }
+
+    pub fn agreement(&self) -> Agreement<'b> {
+        self.examinee.agreement
+    }
+
+    pub fn keep(&mut self, sample: Sample, seen: Observation, is_presumed: bool) -> Arc<Record> {
+        let (index, symptom) = (self.records.len(), self.symptom(&sample, &seen));
+        self.by_text.insert(sample.text.clone(), index);
+        let record = Record { index, sample, seen, symptom, is_presumed, traits: OnceLock::new() };
+        self.records.push(Arc::new(record));
+        self.records[index].clone()
+    }
+
+    fn symptom(&self, sample: &Sample, seen: &Observation) -> Option<Symptom> {
+        let is_vague = self.language.errors_are_alike() || self.agreement().is_plain;
+        let is_bare = seen.outcome.output.is_empty() && seen.outcome.finals.is_empty();
+        Some(match (sample.run.outcome.status, seen.outcome.status) {
+            _ if seen.is_right => return None,
+            _ if seen.has_right_outcome => Symptom::WrongStep,
+            (_, Status::Crash) => Symptom::Crashes,
+            (_, Status::Timeout) => Symptom::Hangs,
+            (Status::ParseError, _) => Symptom::Accepts,
+            (_, Status::ParseError) if seen.compiled.is_some() => Symptom::IllFormedTarget,
+            (Status::Ok, Status::Error | Status::ParseError)
+                if is_vague
+                    && is_bare
+                    && seen.compiled.is_none()
+                    && !self.examinee.is_compiler() =>
+            {
+                Symptom::Raises
+            }
+            (_, Status::ParseError) if !self.agreement().is_plain => Symptom::Rejects,
+            _ => Symptom::WrongResult,
+        })
+    }
+
+    /// Whether four programs in five use the rule.
+    pub fn is_everywhere(&self, rule: RuleId) -> bool {
+        let samples = &self.suspects.suite().samples;
+        5 * samples.iter().filter(|it| it.run.rules.contains(rule)).count() >= 4 * samples.len()
+    }
+
+    /// Starts an experiment.
+    pub fn begin(&mut self) {
+        let lost = self.examinee.time_lost;
+        let halvings =
+            if self.examinee.has_answered() { lost.div_duration_f32(PATIENCE) as u32 } else { 4 };
+        self.give_up_at = lost + PATIENCE / (1 << halvings.min(4));
+    }
+
+    pub fn is_late(&self) -> bool {
+        self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+    }
+
+    pub fn is_spent(&self) -> bool {
+        self.is_late() || self.examinee.time_lost > self.give_up_at
+    }
+
+    pub fn has_asked(&self, text: &str) -> bool {
+        self.by_text.contains_key(text)
+    }
+
+    /// There is no record once the experiment has had its time.
+    pub fn ask(&mut self, sample: Sample) -> Option<Arc<Record>> {
+        if let Some(&index) = self.by_text.get(&sample.text) {
+            return Some(self.records[index].clone());
+        }
+        let seen = (!self.is_spent()).then(|| self.examinee.look(&sample))?;
+        let is_presumed = seen.is_none();
+        let seen = seen.unwrap_or_else(|| Observation::of(Outcome::new(Status::Timeout).into()));
+        Some(self.keep(sample, seen, is_presumed))
+    }
+
+    /// Asks again, in a fresh process and with the whole timeout.
+    pub fn confirm(&mut self, record: &Arc<Record>) -> Arc<Record> {
+        if record.symptom == Some(Symptom::Hangs) && !record.is_presumed {
+            return record.clone();
+        }
+        let lost = self.examinee.time_lost;
+        let seen = self.examinee.again(&record.sample, &record.seen);
+        self.examinee.time_lost = lost;
+        self.keep(record.sample.clone(), seen, false)
+    }
+
+    /// The records that may count for or against the implementation, each text once.
+    pub fn evidence(&self) -> impl Iterator<Item = &Arc<Record>> {
+        let is_latest = |it: &Record| self.by_text[&it.sample.text] == it.index;
+        self.records
+            .iter()
+            .filter(move |it| it.sample.is_closed() && !it.is_presumed && is_latest(it))
+    }
+}

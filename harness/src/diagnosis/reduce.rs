@@ -1,0 +1,84 @@
+//! Shrinks a failure, keeping its symptom.
+
+use std::ops::ControlFlow;
+use std::sync::Arc;
+
+use rulebench_generators::{Change, Neighbour, Sample, Written, shrink};
+
+use super::lab::{Lab, Record};
+
+/// What a smaller program must be, beside failing alike. It is shown the smallest so far.
+pub(super) trait Bounds {
+    /// Before the implementation is asked.
+    fn admits(&mut self, smallest: &Record, sample: &Sample) -> bool;
+    /// Once it has failed.
+    fn keeps(&mut self, record: &Record) -> bool;
+}
+
+const MOST_ASKED: usize = 600;
+/// A longer program has too many neighbours to try.
+const LONGEST_EDITED: usize = 1_000;
+
+/// The smallest failure found.
+pub(super) fn reduce(
+    lab: &mut Lab<'_, '_>,
+    failure: &Arc<Record>,
+    bounds: &mut dyn Bounds,
+) -> Arc<Record> {
+    lab.begin();
+    let (generator, stock, last) =
+        (lab.generator, lab.suspects.stock(), lab.records.len() + MOST_ASKED);
+    let mut adopts = |smallest: &mut Arc<Record>, sample: &Sample| {
+        // A blank program is a case of its own to most parsers.
+        if sample.text.trim().is_empty() || !bounds.admits(smallest, sample) {
+            return ControlFlow::Continue(false);
+        }
+        let Some(record) = (lab.records.len() < last).then(|| lab.ask(sample.clone())).flatten()
+        else {
+            return ControlFlow::Break(());
+        };
+        let is_kept = record.symptom == failure.symptom && bounds.keeps(&record);
+        if is_kept {
+            *smallest = record;
+        }
+        ControlFlow::Continue(is_kept)
+    };
+    let size = |text: &str| (generator.language().grammar().split(text).len(), text.len());
+    let (mut smallest, mut sampler) = (failure.clone(), generator.sampler());
+    // The tree's shrinker loses the spelling, and the text's knows no phrases. Edits do both.
+    let mut is_stuck = false;
+    'smaller: loop {
+        let (before, start) = (smallest.index, smallest.sample.clone());
+        let is_plain = start
+            .run
+            .program
+            .as_ref()
+            .and_then(|it| generator.language().grammar().print(it))
+            .is_none_or(|it| it == start.text);
+        if is_plain || is_stuck || start.text.len() > LONGEST_EDITED {
+            shrink(generator, &mut sampler, start, |it| adopts(&mut smallest, it));
+        }
+        if is_stuck && smallest.index == before {
+            return smallest;
+        }
+        let current = smallest.clone();
+        if current.sample.text.len() > LONGEST_EDITED {
+            return smallest;
+        }
+        let (written, own) = (Written::new(generator, &current.sample), size(&current.sample.text));
+        is_stuck = false;
+        for Neighbour { text, change, .. } in
+            written.neighbours(stock, if own.0 > 40 { 1 } else { 4 })
+        {
+            let is_smaller = matches!(change, Change::Removal | Change::Phrase | Change::Token)
+                && size(&text) < own;
+            let sample = is_smaller.then(|| written.admit(&mut sampler, text, change)).flatten();
+            match sample.filter(|it| size(&it.text) < own).map(|it| adopts(&mut smallest, &it)) {
+                Some(ControlFlow::Continue(true)) => continue 'smaller,
+                Some(ControlFlow::Break(())) => return smallest,
+                _ => {}
+            }
+        }
+        is_stuck = true;
+    }
+}

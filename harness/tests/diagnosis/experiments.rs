@@ -1,0 +1,149 @@
+//! What a finding says has been tried: its twin passes, its pattern fails, and its cause has survived.
+
+use rulebench_generators::{Generator, Scope};
+use rulebench_harness::{Builtin, Examinee, FaultKind, Inquiry, Patience, Report, Suspects, Trial};
+use rulebench_semantics::{Language, Limits, Outcome, Runner, Status};
+
+use crate::{Bench, Function, suspects};
+
+fn variant(of: &str, rules: &str) -> Language {
+    let text = format!(r#"Language(format: 1, name: "odd", extends: "{of}", rules: [{rules}])"#);
+    Language::from_text(&text).unwrap()
+}
+
+fn run(language: &Language, program: &str) -> Outcome {
+    Runner::new(language).run(program, Limits::small(9_000)).outcome
+}
+
+fn check(language: &Language, implementation: impl FnMut(&str) -> Outcome) -> Report {
+    Bench::new(language, Scope::default()).check(&mut Function(implementation), false)
+}
+
+#[test]
+fn a_mutant_that_fits_the_witness_and_no_more_is_not_named() {
+    let language = Language::load("cs320-stack").unwrap();
+    // On 1 and 1, this is an addition.
+    let odd = variant(
+        "cs320-stack",
+        r#"Rule(name: "mul", from: "x :: y :: S, E, T, Mul :: P", to: "x * y + x * x :: S, E, T, P")"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    assert_eq!(suspects(&report), ["mul"]);
+    let finding = &report.findings[0];
+    assert_eq!((finding.program.as_str(), &finding.mutant), ("1 1 * .", &None));
+    assert_eq!(finding.explanation, "It prints `2` as line 1, where the rules print `1`.");
+    let twin = finding.passes.as_ref().unwrap();
+    assert_eq!(run(&odd, twin), run(&language, twin));
+    assert_eq!((finding.cases, report.notes.len()), (report.failed, 0));
+}
+
+#[test]
+fn the_parts_that_do_not_matter_are_holes_and_an_error_does_not_hide_the_cause() {
+    let language = Language::load("cs320-log").unwrap();
+    let odd = variant(
+        "cs320-log",
+        r#"Error(name: "begin", from: "S, E, L, Begin(_) :: _, K", to: "raise(7)")"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    let [finding] = &report.findings[..] else { panic!("{:?}", report.findings) };
+    assert_eq!((finding.expected.status, finding.kind), (Status::Ok, FaultKind::Semantics));
+    let pattern = finding.pattern.as_ref().unwrap();
+    assert!(pattern.starts_with("Begin\n  \u{2039}any ") && pattern.ends_with("End;"), "{pattern}");
+}
+
+#[test]
+fn the_kind_is_syntax_when_another_spelling_passes() {
+    let language = Language::load("cs320-stack").unwrap();
+    let report = check(&language, |program| run(&language, &program.replace("\n", " 1 ")));
+    let [finding] = &report.findings[..] else { panic!("{:?}", report.findings) };
+    assert_eq!(finding.kind, FaultKind::Syntax);
+    let words = |text: &str| text.split_whitespace().collect::<String>();
+    assert_eq!(words(finding.passes.as_ref().unwrap()), words(&finding.program));
+}
+
+#[test]
+fn an_operand_that_should_be_skipped_is_a_fault_of_its_rule() {
+    let language = Language::from_text(include_str!("skipping.ron")).unwrap();
+    let eager = include_str!("skipping.ron").replace(
+        r#"Or(a, _)", when: ["int(a)", "a != 0"], to: "1""#,
+        r#"Or(a, b)", when: ["int(a)", "a != 0"], to: "Second(b)""#,
+    );
+    let eager = Language::from_text(&eager).unwrap();
+    let report = check(&language, |program| run(&eager, program));
+    assert_eq!(
+        (suspects(&report), report.findings[0].kind),
+        (vec!["orTrue"], FaultKind::Semantics)
+    );
+}
+
+#[test]
+fn a_known_mistake_is_confirmed_in_the_teacher_s_words() {
+    for (name, mistake, rule) in
+        [("cs320-base", "dynamic-scope", "call"), ("cs320-fun", "renamed-closure", "appFun")]
+    {
+        let language = Language::load(name).unwrap();
+        let report = Bench::new(&language, Scope::default()).builtin(&format!("mistake/{mistake}"));
+        assert_eq!(suspects(&report), [rule]);
+        let says = &language.mistakes().iter().find(|it| it.name == mistake).unwrap().says;
+        assert!(report.findings[0].explanation.starts_with(says), "{:?}", report.findings);
+    }
+}
+
+#[test]
+fn no_explanation_quotes_a_helper_function_or_a_rule_s_variable() {
+    let language = Language::load("cs320-log").unwrap();
+    let report = Bench::new(&language, Scope::default()).builtin("show.4/prints-name+sub/adds");
+    assert_eq!(suspects(&report), ["log", "sub"]);
+    for finding in &report.findings {
+        assert!(
+            finding.mutant.is_some() && !finding.explanation.contains(['(', '_']),
+            "{finding:?}"
+        );
+        assert!(!finding.explanation.contains("a + b"), "{finding:?}");
+    }
+}
+
+#[test]
+fn a_mistranslation_is_named_in_the_target_s_words_with_the_step_that_shows_it() {
+    let language = Language::load("cs320-fun").unwrap();
+    let report = Bench::new(&language, Scope::default()).builtin("compiler/operands.1/drops-front");
+    let [finding] = &report.findings[..] else { panic!("{:?}", report.findings) };
+    assert!(finding.explanation.contains("without `push 0 add`"), "{}", finding.explanation);
+    assert_eq!(finding.target_step.as_ref().unwrap().after.rule.as_deref(), Some("trace"));
+}
+
+#[test]
+fn a_fault_raises_no_warning_on_an_open_point() {
+    let language = Language::load("cs320-log").unwrap();
+    let odd = variant(
+        "cs320-log",
+        r#"Rule(name: "log", from: "v :: S, E, L, Log :: P, K", to: "S, E, show(v) ^ '!' :: L, P, K")"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    assert_eq!(
+        (suspects(&report), report.warnings.len()),
+        (vec!["log"], 0),
+        "{:?}",
+        report.warnings
+    );
+}
+
+#[test]
+fn a_secret_failure_is_accounted_for_by_a_finding_on_another_program() {
+    let language = Language::load("cs320-stack").unwrap();
+    let generator = Generator::new(&language);
+    let texts = ["1 2 - .", "4 .", "7 2 3 - + ."];
+    let samples = texts.map(|text| generator.sampler().judge(text.to_owned(), Limits::default()));
+    let mut faulty = Builtin::named(&language, "sub/swap-operands").unwrap().implementation;
+    let patience = Patience::for_checking(std::time::Duration::from_secs(60));
+    let mut examinee = Examinee::new(&language, &mut *faulty, false, patience);
+    let trials: Vec<_> =
+        samples.iter().map(|sample| Trial { sample, seen: examinee.observe(sample) }).collect();
+    let (known, is_secret) = (Suspects::new(&generator, 1), |text: &str| texts.contains(&text));
+    let inquiry = Inquiry { is_secret: &is_secret, ..Inquiry::new(&generator, &known) };
+    let diagnosis = inquiry.diagnose(&mut examinee, &trials, &mut |_| {});
+    assert_eq!(diagnosis.accounts, [Some(0), None, Some(0)]);
+    let [finding] = &diagnosis.findings[..] else { panic!("{:?}", diagnosis.findings) };
+    assert!(!is_secret(&finding.program) && !is_secret(finding.passes.as_ref().unwrap()));
+    assert_eq!((finding.rules[0].as_str(), finding.cases), ("sub", 2));
+}
