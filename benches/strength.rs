@@ -129,7 +129,8 @@ fn summary(findings: &[Finding]) -> String {
 fn diagnosis(language: &Language, stride: usize) {
     const TRIALS: usize = 60;
     let (generator, mutants) = (Generator::new(language), rulebench_generators::mutants(language));
-    let killable = killable(language, &mutants);
+    let mut killable = killable(language, &mutants);
+    killable.retain(|mutant| !mutant.is_known_mistake);
     let checker = Checker {
         generator: &generator,
         suite: &Suite::generated(&generator, 1, language.hints().cases),

@@ -60,6 +60,8 @@ class Implementation:
     suspects: list[str] = field(default_factory=list)
     witness: str = ""
     edits: list[list[str]] = field(default_factory=list)
+    finding: str = ""
+    truth: str = ""
 
     def sources(self) -> dict[str, str]:
         """The text of each file after the edits, the main file first."""

@@ -201,9 +201,8 @@ impl<'a> Fault<'a> {
                 || ((is_alike || is_step) && is_related)
         } else {
             // What the cause leaves alone is another fault, unless it looks the same.
-            ((new.is_touched || is_step) && is_related)
-                || (blamed.meets(&own)
-                    && (is_step || self.witness().shape() == new.witness().shape()))
+            let looks_the_same = is_step || self.witness().shape() == new.witness().shape();
+            (new.is_touched && is_related) || (looks_the_same && (is_related || blamed.meets(&own)))
         }
     }
 

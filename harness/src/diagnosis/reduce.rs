@@ -43,7 +43,10 @@ pub(super) fn reduce(
         }
         ControlFlow::Continue(is_kept)
     };
-    let size = |text: &str| (generator.language().grammar().split(text).len(), text.len());
+    // A name such as `_` is short, but may meet a fault of its own.
+    let odd = |text: &str| text.matches(['_', '\'']).count();
+    let size =
+        |text: &str| (generator.language().grammar().split(text).len(), odd(text), text.len());
     let (mut smallest, mut sampler) = (failure.clone(), generator.sampler());
     // The tree's shrinker loses the spelling, and the text's knows no phrases. Edits do both.
     let mut is_stuck = false;

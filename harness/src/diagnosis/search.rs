@@ -253,6 +253,15 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// The known fault that this one repeats, and a sign that both have.
     fn repeated(&mut self, fault: &Fault<'a>) -> Option<(usize, Option<Sign>)> {
+        // Where hardly a program runs rightly, no experiment can tell one fault from another.
+        let (cases, symptom) = (&self.lab.records[..self.lab.cases], fault.witness().symptom);
+        let working = cases.iter().filter(|it| it.passes() && it.ends_normally()).count();
+        let alike = self.faults.iter().position(|it| it.witness().symptom == symptom);
+        if let Some(known) =
+            alike.filter(|_| cases.len() >= ENOUGH_CASES && 50 * working < cases.len())
+        {
+            return Some((known, fault.signs.first().cloned()));
+        }
         (0..self.faults.len()).find_map(|index| {
             let is_textual = fault.is_textual && self.faults[index].is_textual;
             let evidence = if is_textual { self.evidence_for(Some(index)) } else { Vec::new() };

@@ -76,7 +76,9 @@ pub(super) fn finding(
     } else if fault.contrast.passes_respelt() {
         sentences.push("It gets the same program right in another spelling.".to_owned());
     }
-    if let Some(first) = fault.siblings.first().filter(|_| cause.is_none()) {
+    if let Some(first) =
+        fault.siblings.iter().find(|it| cause.is_none() && differs_by_a_word(language, witness, it))
+    {
         let changed = |it: &Record, side: usize| {
             let texts = [&witness.sample.text, &it.sample.text].map(String::as_str);
             code(&texts[side][difference(language, texts)[side].clone()])
@@ -85,7 +87,9 @@ pub(super) fn finding(
         let others = fault
             .siblings
             .iter()
-            .filter(|it| !it.is_presumed && changed(it, 0) == own)
+            .filter(|it| {
+                !it.is_presumed && differs_by_a_word(language, witness, it) && changed(it, 0) == own
+            })
             .map(|it| changed(it, 1));
         sentences.extend(
             listed(others).map(|others| format!("It fails too with {others} in place of {own}.")),
@@ -114,6 +118,12 @@ pub(super) fn finding(
         pattern: if fault.is_unsteady { None } else { pattern(lab, witness) },
         ..finding
     }
+}
+
+fn differs_by_a_word(language: &Language, witness: &Record, other: &Record) -> bool {
+    let texts = [witness, other].map(|it| it.sample.text.as_str());
+    let mut changed = texts.into_iter().zip(difference(language, texts));
+    changed.all(|(text, bytes)| language.grammar().split(&text[bytes]).len() == 1)
 }
 
 fn listed(names: impl Iterator<Item = String>) -> Option<String> {
