@@ -6,7 +6,7 @@ use rulebench_generators::{Generator, Sample};
 use rulebench_semantics::{RuleId, RuleSet};
 
 use crate::check::examinee::Examinee;
-use crate::check::pacing::Patience;
+use crate::check::patience::Patience;
 use crate::check::report::{Progress, Report, Verdict};
 use crate::check::suite::Suite;
 use crate::diagnosis::{Inquiry, Suspects, Trial, omitted_status};

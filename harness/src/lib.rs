@@ -18,7 +18,7 @@ pub use adapter::setup::{Setup, Skeleton};
 pub use adapter::toolchain::MissingToolchain;
 pub use build_error::BuildError;
 pub use check::examinee::{Examinee, Observation};
-pub use check::pacing::Patience;
+pub use check::patience::Patience;
 pub use check::report::{
     Divergence, FaultKind, Finding, Progress, Report, StepSource, TargetStep, Verdict,
 };

@@ -6,7 +6,7 @@ use rulebench_generators::{Mutant, Sample};
 use rulebench_semantics::{Language, Limits, Outcome, RuleId, Runner, Status, Step};
 
 use crate::check::agreement::Agreement;
-use crate::check::pacing::Patience;
+use crate::check::patience::Patience;
 use crate::check::steps;
 use crate::interface::{Answer, Implementation, Request};
 
@@ -222,6 +222,7 @@ impl<'a> Examinee<'a> {
             return;
         };
         let expected = steps::trace(&mut self.runner, None, sample);
+        let expected = steps::as_far_as_traced(language, expected, actual);
         let index = steps::first_difference(&mut self.runner, sample, &expected, actual);
         seen.wrong_step = index
             .filter(|&index| {

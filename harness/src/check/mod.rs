@@ -6,6 +6,7 @@
 pub(crate) mod agreement;
 pub(crate) mod examinee;
 pub(crate) mod pacing;
+pub(crate) mod patience;
 pub(crate) mod report;
 pub(crate) mod steps;
 pub(crate) mod suite;

@@ -1,5 +1,6 @@
 //! Compares an implementation's steps with the reference's.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use rulebench_generators::{Mutant, Sample};
@@ -58,6 +59,47 @@ pub(crate) fn differing_components<'a>(
     })
 }
 
+/// `app` is a right name for `eval.app`.
+fn is_name_of(rule: &str, name: &str) -> bool {
+    rule == name || rule.split_once('.').is_some_and(|(_, own)| own == name)
+}
+
+/// Leaves out the nodes of each judgment that the implementation does not trace. The small steps count
+/// as one more judgment.
+pub(crate) fn as_far_as_traced(
+    language: &Language,
+    mut expected: Vec<Traced>,
+    actual: &[Step],
+) -> Vec<Traced> {
+    if language.judgments().is_empty() {
+        return expected;
+    }
+    let judgment = |step: &Step| {
+        let rule = language.rule_named(step.rule.as_ref()?).ok()?;
+        language.judgment_of(rule).map(|judgment| judgment.name.as_str())
+    };
+    let mut kinds: Vec<&Step> = expected.iter().skip(1).map(|it| &it.step).collect();
+    kinds.sort_by_key(|it| &it.rule);
+    kinds.dedup_by_key(|it| &it.rule);
+    let only_judgment = |given: &Step| {
+        let may_be = |own: &&&Step| {
+            given
+                .rule
+                .as_ref()
+                .zip(own.rule.as_ref())
+                .is_none_or(|(name, rule)| is_name_of(rule, name))
+                && given.config.keys().all(|key| own.config.contains_key(key))
+        };
+        let mut judgments = kinds.iter().filter(may_be).map(|own| judgment(own));
+        judgments.next().filter(|first| judgments.all(|other| other == *first))
+    };
+    let traced: BTreeSet<_> = actual.iter().filter_map(only_judgment).collect();
+    expected.retain(|it| {
+        traced.is_empty() || it.step.rule.is_none() || traced.contains(&judgment(&it.step))
+    });
+    expected
+}
+
 /// The index of the first step that differs, or that only one side has.
 pub(crate) fn first_difference(
     runner: &mut Runner<'_>,
@@ -68,11 +110,10 @@ pub(crate) fn first_difference(
     let language = runner.language();
     let expected = expected.get(1..).unwrap_or_default();
     let names_another = |own: &Step, given: &Step| {
-        let Some(name) = given
-            .rule
-            .as_ref()
-            .filter(|&name| Some(name) != own.rule.as_ref() && !own.derivation.contains(name))
-        else {
+        let Some(name) = given.rule.as_ref().filter(|&name| {
+            !own.rule.as_ref().is_some_and(|rule| is_name_of(rule, name))
+                && !own.derivation.contains(name)
+        }) else {
             return false;
         };
         // Where two rules apply with one result, either name is right.
@@ -101,7 +142,8 @@ pub(crate) fn may_have_parted(language: &Language, expected: &[Traced], index: u
     let readings = || language.open_points().iter().flat_map(|point| &point.readings);
     let mut rules = expected
         .iter()
-        .take(index + 2)
+        // A node comes after its premises, so a rule may choose the course before it is traced.
+        .take(if language.judgments().is_empty() { index + 2 } else { usize::MAX })
         .filter_map(|traced| language.rule_named(traced.step.rule.as_ref()?).ok());
     rules.any(|rule| readings().any(|reading| reading.may_part_at(rule)))
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rayon::prelude::*;
 use rulebench_generators::{Change, Effort, Kill, Mutant, Random, bred};
-use rulebench_semantics::{Outcome, RuleId, RuleSet, Runner};
+use rulebench_semantics::{Outcome, RuleId, RuleSet, Runner, Status};
 
 use super::contrast::Contrast;
 use super::lab::{Lab, Record};
@@ -61,7 +61,9 @@ impl<'a> Model<'a> {
         runner: &mut Runner<'_>,
         record: &Record,
     ) -> bool {
-        let is_alike = |it: &Outcome| agreement.resembles(it, &record.seen.outcome);
+        let is_alike = |it: &Outcome| {
+            it.status == Status::Stuck || agreement.resembles(it, &record.seen.outcome)
+        };
         !record.seen.has_right_outcome
             && self.predict(agreement, runner, &record.sample).iter().any(is_alike)
     }
@@ -221,6 +223,9 @@ impl<'a> Background<'a, '_> {
             .collect();
         // A pass may be two faults that cancel, so another fault's records are left out if they can be.
         let is_clear = !(self.excuses)(&contrast.witness);
+        // Where a mutant is stuck, an implementation with its fault may do anything wrong.
+        let on_witness = suspect.predict(agreement, runner, &contrast.witness.sample);
+        let is_stuck_on_witness = on_witness.is_some_and(|it| it.status == Status::Stuck);
         let mut near = contrast.witness.sample.run.rules.clone();
         near.absorb(&suspect.mutant.rules.iter().copied().collect());
         for record in
@@ -249,6 +254,7 @@ impl<'a> Background<'a, '_> {
                 (true, false) => cause.agreements += 1,
                 // Two changes to one rule cannot both be modelled.
                 (false, true) if record.sample.run.rules.meets(&shared) => {}
+                (false, false) if alone.status == Status::Stuck && !is_stuck_on_witness => {}
                 (false, true) => cause.refutations += 1,
                 (false, false) if without.is_empty() && !(self.excuses)(record) => {
                     cause.misses += 1;
@@ -263,7 +269,21 @@ impl<'a> Background<'a, '_> {
         let slight = contrast.alike().filter(is_slight).filter(|_| cause.is_unrefuted());
         let (covered, left): (Vec<_>, Vec<_>) =
             slight.partition(|(_, it)| joint.explains(agreement, runner, it));
-        Cause { is_wide_enough: covered.len() >= 4 * left.len(), ..cause }
+        // A parser that refuses nearly everything agrees with any mutant that refuses. So if the mutant
+        // takes the witness in another spelling, the implementation must take one of those too.
+        let is_mended = |it: &&(Change, Arc<Record>)| {
+            it.0 == Change::Spelling
+                && it.1.sample.run.program == contrast.witness.sample.run.program
+                && suspect.predict(agreement, runner, &it.1.sample).is_none()
+        };
+        let mended: Vec<_> = contrast
+            .neighbours
+            .iter()
+            .filter(|_| suspect.mutant.is_syntactic)
+            .filter(is_mended)
+            .collect();
+        let has_its_cure = mended.is_empty() || mended.iter().any(|it| it.1.passes());
+        Cause { is_wide_enough: has_its_cure && covered.len() >= 4 * left.len(), ..cause }
     }
 }
 

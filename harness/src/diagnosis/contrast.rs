@@ -130,6 +130,14 @@ impl Contrast {
                     .filter(|_| own.is_empty() && new.is_empty())
                     .map(|it| it.map_or("", |it| &text[it.clone()])),
             );
+            // Two words that touch are one fault, whichever they are.
+            let is_word = |it: &Option<&Range<usize>>| {
+                it.is_some_and(|it| text[it.clone()].chars().all(char::is_alphabetic))
+            };
+            words.extend(
+                (own.is_empty() && new.is_empty() && beside.iter().all(is_word))
+                    .then_some("two words"),
+            );
         }
         words
     }

@@ -22,6 +22,8 @@ pub(super) fn observed(
 ) -> Finding {
     let runner = &mut Runner::new(language);
     let expected = steps::trace(runner, None, sample);
+    let given = seen.steps.as_deref().filter(|_| seen.wrong_step.is_some());
+    let expected = steps::as_far_as_traced(language, expected, given.unwrap_or_default());
     let divergence = seen
         .compiled
         .is_none()

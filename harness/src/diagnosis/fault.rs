@@ -167,6 +167,15 @@ impl<'a> Fault<'a> {
                     || (both_crash && self.has_sign(language, new.witness())))
                 .then_some(None)
             }
+            // Any wrong value may keep a loop from ending.
+            _ if new.witness().statuses().1 == Status::Limit
+                && self.witness().statuses().1 != Status::Limit
+                && new.causes.is_empty()
+                && new.witness().seen.compiled.is_none()
+                && self.has_sign(language, new.witness()) =>
+            {
+                Some(None)
+            }
             (false, true) => None,
             (false, false) => {
                 self.is_of_the_rule_of(language, new, meets).then(|| new.signs.first().cloned())

@@ -30,7 +30,9 @@ pub(super) fn reduce(
         (lab.generator, lab.suspects.stock(), lab.records.len() + MOST_ASKED);
     let mut adopts = |smallest: &mut Arc<Record>, sample: &Sample| {
         // A blank program is a case of its own to most parsers.
-        if sample.text.trim().is_empty() || !bounds.admits(smallest, sample) {
+        if (sample.text.trim().is_empty() && !failure.sample.text.trim().is_empty())
+            || !bounds.admits(smallest, sample)
+        {
             return ControlFlow::Continue(false);
         }
         let Some(record) = (lab.records.len() < last).then(|| lab.ask(sample.clone())).flatten()

@@ -128,7 +128,8 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     pub fn shrunk(&mut self, failure: &Arc<Record>) -> Arc<Record> {
-        self.shrunk_within(failure, true)
+        // A crash is as plain in a run that should fail.
+        self.shrunk_within(failure, failure.symptom != Some(Symptom::Crashes))
     }
 
     /// A witness that catches an error may shrink no further only because it must end normally. So it is

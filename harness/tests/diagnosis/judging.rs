@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use rulebench_generators::{Generator, Sample, Scope};
 use rulebench_harness::{
-    Answer, Checker, Examinee, Implementation, Patience, Request, Settings, Verdict,
+    Answer, Checker, Examinee, Implementation, Patience, Reference, Request, Settings, Suite,
+    Verdict,
 };
 use rulebench_semantics::{Language, Limits, Outcome, Runner, Status};
 
@@ -74,4 +75,39 @@ fn only_the_whole_timeout_fails_a_case_and_later_hangs_are_cut_short() {
     let results = examinee.run(&programs.iter().collect::<Vec<_>>(), None, &mut |_, _| {});
     let results: Vec<_> = results.iter().map(|seen| seen.as_ref().map(|it| it.is_right)).collect();
     assert_eq!(results, [Some(true), Some(false), Some(false), None, Some(true)]);
+}
+
+/// Gives the nodes of evaluation alone, and may lie about the value of a literal.
+struct Evaluating<'a>(Reference<'a>, bool);
+
+impl Implementation for Evaluating<'_> {
+    fn answer(&mut self, request: Request<'_>) -> Answer {
+        let mut answer = self.0.answer(request);
+        for steps in answer.steps.iter_mut() {
+            steps.retain(|step| step.config.contains_key("v"));
+            let literals =
+                steps.iter_mut().filter(|it| self.1 && it.rule.as_deref() == Some("intEval"));
+            literals.for_each(|step| _ = step.config.insert("v".to_owned(), "99".to_owned()));
+        }
+        answer
+    }
+}
+
+#[test]
+fn a_derivation_is_compared_in_the_judgments_that_are_given() {
+    let language = Language::load("cs320-typed").unwrap();
+    let generator = Generator::new(&language);
+    let case = samples(&language, &["let x : int = 1 + 2"])[0].to_case(&language, String::new());
+    let suite = Suite::of_cases(&generator, &[case], 1);
+    let checker = Checker { generator: &generator, suite: &suite, settings: Settings::default() };
+    let check = |lies| {
+        let reference = Reference::new(&language, None, Limits::default());
+        checker.check(&mut Evaluating(reference, lies), &mut |_| {})
+    };
+    assert_eq!(check(false).verdict, Verdict::Pass);
+    let finding = &check(true).findings[0];
+    assert_eq!(
+        (finding.rules[0].as_str(), finding.divergence.as_ref().unwrap().step),
+        ("intEval", 1)
+    );
 }

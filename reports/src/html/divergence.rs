@@ -88,7 +88,12 @@ pub(crate) fn target_step(
 
 /// A step, with the components marked that `other` has otherwise.
 fn shown_step(language: &Language, step: &Step, other: Option<&Step>) -> Markup {
-    let components = language.components().iter();
+    // A node of a derivation has the parts of its judgment, and not the configuration's.
+    let parts = step
+        .config
+        .keys()
+        .filter(|it| !language.judgments().is_empty() && !language.components().contains(it));
+    let components = language.components().iter().chain(parts);
     html! {
         @if let Some(rule) = &step.rule {
             strong { (one_line(rule)) }

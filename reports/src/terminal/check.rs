@@ -235,9 +235,16 @@ fn configuration_diff(language: &Language, divergence: &Divergence) -> Vec<Strin
                 .as_ref()
                 .or(own.and_then(|own| own.rule.as_ref()))
                 .map(|rule| format!("rule: {}\n", visible(rule)));
-            let components = language.components().iter().filter(is_given).filter_map(|name| {
-                Some(format!("{name}: {}\n", visible(&clipped(step.config.get(name)?))))
-            });
+            // A node of a derivation has the parts of its judgment, and not the configuration's.
+            let parts = step.config.keys().filter(|it| !language.components().contains(it));
+            let components = language
+                .components()
+                .iter()
+                .chain(parts.filter(|it| own.is_some_and(|own| own.config.contains_key(*it))))
+                .filter(is_given)
+                .filter_map(|name| {
+                    Some(format!("{name}: {}\n", visible(&clipped(step.config.get(name)?))))
+                });
             rule.into_iter().chain(components).collect()
         }
     };
