@@ -150,7 +150,7 @@ fn panicking_on_all_that_is_unwritten_earns_little() {
             false => printing(Status::Error, &["panic"]),
         }
     }));
-    assert!(grade.results.passed.len() > 30 && grade.score.as_f64() < 20.0, "{}", grade.score);
+    assert!(grade.results.passed.len() > 30 && grade.score.as_f64() < 25.0, "{}", grade.score);
 }
 
 #[test]

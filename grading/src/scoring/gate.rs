@@ -21,7 +21,8 @@ pub(crate) struct Gate {
 struct Side {
     /// The places of the cases that expect each answer.
     groups: Vec<Vec<usize>>,
-    /// It is high enough that nothing is held back once half of the other answers' points are earned.
+    /// It is high enough that nothing is held back once a third of the other answers' points are earned.
+    /// At a half, a real submission whose only fault was a `.` that never pops had points held back.
     multiple: u32,
 }
 
@@ -79,6 +80,6 @@ impl Side {
             |group: &Vec<usize>| group.iter().map(|&it| points[it].hundredths()).sum::<u32>();
         let largest = groups.iter().map(worth).max()?;
         let rest = groups.iter().map(worth).sum::<u32>() - largest;
-        (rest > 0).then(|| Side { multiple: (2 * largest).div_ceil(rest).max(2), groups })
+        (rest > 0).then(|| Side { multiple: (3 * largest).div_ceil(rest).max(3), groups })
     }
 }

@@ -20,7 +20,7 @@ const OUTPUT_BYTES: usize = 8 << 20;
 fn spawn_shell(script: &str, mark: &Mark, output_bytes: usize) -> io::Result<Process> {
     let mut command = Command::new("/bin/sh");
     command.arg("-c").arg(script);
-    Process::spawn(command, mark, Bounds { output_bytes, processes: None })
+    Process::spawn(command, mark, Bounds { output_bytes, processes: None, stays_in_group: false })
 }
 
 /// A long-lived command that answers one JSON line for each that it reads.

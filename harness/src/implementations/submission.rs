@@ -246,6 +246,7 @@ fn no_entry_point(adapter: &Adapter, sources: &Sources) -> BuildError {
 fn choice_note(found: &[Candidate<'_>], tried: &[&Candidate<'_>], taken: &Candidate<'_>) -> String {
     let mut others: Vec<&Path> = found.iter().map(Candidate::shown).collect();
     others.retain(|other| *other != taken.shown());
+    others.sort();
     let reason = match tried.len() {
         1 => "by its name and place".to_owned(),
         count => format!("as the best of the {count} that were tried"),

@@ -174,16 +174,21 @@ impl Drop for Mark {
 pub(crate) struct Tree {
     child: Child,
     mark: String,
+    stays_in_group: bool,
     reaped: bool,
 }
 
 impl Tree {
-    pub(crate) fn spawn(mut command: Command, mark: &Mark) -> io::Result<Self> {
+    pub(crate) fn spawn(
+        mut command: Command,
+        mark: &Mark,
+        stays_in_group: bool,
+    ) -> io::Result<Self> {
         let mut live = live();
         live.watch_signals()?;
         let child = command.process_group(0).env(&mark.0, "1").spawn()?;
         live.groups.push(Pid::from_child(&child));
-        Ok(Tree { child, mark: mark.0.clone(), reaped: false })
+        Ok(Tree { child, mark: mark.0.clone(), stays_in_group, reaped: false })
     }
 
     fn group(&self) -> Pid {
@@ -223,7 +228,10 @@ impl Tree {
 impl Drop for Tree {
     fn drop(&mut self) {
         if !self.reaped {
-            kill_trees(&[self.group()], &self.mark);
+            // A submission is restarted for each failure, and a search of `/proc` was a fifth of that.
+            if !self.stays_in_group {
+                kill_trees(&[self.group()], &self.mark);
+            }
             let _ = self.reap();
         }
     }

@@ -272,7 +272,11 @@ impl Sandbox {
         Process::spawn(
             command,
             &self.mark,
-            Bounds { output_bytes: containment.output_bytes, processes },
+            Bounds {
+                output_bytes: containment.output_bytes,
+                processes,
+                stays_in_group: isolation::holds(Guard::Sockets),
+            },
         )
     }
 }

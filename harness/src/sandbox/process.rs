@@ -24,6 +24,8 @@ const CENSUS_INTERVAL: Duration = Duration::from_millis(100);
 pub(crate) struct Bounds {
     pub(crate) output_bytes: usize,
     pub(crate) processes: Option<usize>,
+    /// Whether none of its descendants can leave its process group.
+    pub(crate) stays_in_group: bool,
 }
 
 /// Why a wait ended without what it waited for.
@@ -105,7 +107,7 @@ impl Process {
         }
         command.stdin(stdin_reader.try_clone()?).stdout(stdout_writer).stderr(stderr_writer);
         Ok(Process {
-            tree: Tree::spawn(command, mark)?,
+            tree: Tree::spawn(command, mark, bounds.stays_in_group)?,
             bounds,
             stdin: Some(stdin),
             stdin_reader,
