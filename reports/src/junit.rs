@@ -117,6 +117,10 @@ pub(crate) fn details(finding: &Finding) -> String {
         program => block("program:", program.split('\n')),
     });
     parts.extend([outcome("expected", &finding.expected), outcome("actual", &finding.actual)]);
+    parts.extend(
+        finding.passes.iter().map(|text| block("it gets this one right:", text.split('\n'))),
+    );
+    parts.extend(finding.pattern.iter().map(|text| block("pattern:", text.split('\n'))));
     parts.extend(finding.message.iter().map(|text| block("message:", text.split('\n'))));
     parts.extend(finding.compiled.iter().map(|text| block("compiled:", text.split('\n'))));
     if finding.rules.len() > 1 {

@@ -79,8 +79,9 @@ impl Arguments {
             // the deadline, and be tried twice.
             let time = limit.mul_f64(0.85).saturating_sub(2 * timeout) * (part + 1) / parts;
             (options.timeout, options.deadline) = (timeout, Some(started + time));
+            let generator = corpus.generator()?;
             let launcher = Launcher {
-                grader: &Grader::new(corpus, options)?,
+                grader: &Grader::new(corpus, &generator, options),
                 method: Method::Adapter(Box::new(adapter_of(&corpus.language)?)),
                 containment: containment.clone(),
                 scratch: scratch.path(),

@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use anyhow::{Result, bail};
 use rulebench_corpus::write_atomically;
+use rulebench_grading::adapter_of;
 use rulebench_grading::gradescope::{Settings, Visibility, package};
-use rulebench_grading::{GradeOptions, Grader, adapter_of};
 use rulebench_reports::terminal::{count, visible};
 
 use super::check::seconds;
@@ -53,7 +53,7 @@ impl Arguments {
         let mut adapters = Vec::new();
         for corpus in assignment.corpora() {
             // A corpus that cannot be graded on must fail here, and not at the first submission.
-            Grader::new(corpus, GradeOptions::default())?;
+            corpus.generator()?;
             adapters.push(adapter_of(&corpus.language)?);
         }
         adapters.iter().for_each(note_unknown_packages);

@@ -3,7 +3,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail};
-use rulebench_corpus::{Assignment, Part};
+use rulebench_corpus::{Assignment, Corpus, Part};
 use rulebench_grading::{
     Batch, GradeOptions, Gradebook, Graded, Grader, Launcher, Method, PathsAre, Roster, Row,
     Rubric, Shard, adapter_of,
@@ -80,8 +80,8 @@ struct Running {
     /// How much processor time a submission may take over one case
     #[arg(long, value_name = "SECONDS", default_value = "2", value_parser = seconds)]
     timeout: Duration,
-    /// How many failures to shrink and explain for each student; 0 gives scores only
-    #[arg(long, value_name = "N", default_value_t = GradeOptions::default().most_examined)]
+    /// 0 gives scores only, and is quicker; any other number explains every failure too
+    #[arg(long, value_name = "N", default_value_t = 1)]
     explain: usize,
     /// Refuse a student's archives that unpack to more than this
     #[arg(long, value_name = "MIB", default_value_t = ARCHIVE_MEBIBYTES)]
@@ -122,11 +122,13 @@ impl Arguments {
     }
 
     fn grade(&self, assignment: &Assignment, rubric: &Rubric<'_>) -> Result<Graded> {
+        let generators =
+            assignment.corpora().map(Corpus::generator).collect::<Result<Vec<_>, _>>()?;
         let (mut graders, mut methods) = (Vec::new(), Vec::new());
-        for part in assignment.parts() {
+        for (part, generator) in assignment.parts().iter().zip(&generators) {
             let (method, options) = self.running.plan(part, assignment)?;
             method.check()?;
-            graders.push(Grader::new(&part.corpus, options)?);
+            graders.push(Grader::new(&part.corpus, generator, options));
             methods.push(method);
         }
         let out = &self.reports.out;
@@ -202,8 +204,8 @@ impl Running {
             bail!("{} has no target language, so --compiler does not apply", language.name());
         }
         let mut options = GradeOptions::default();
-        (options.is_compiler, options.timeout, options.most_examined) =
-            (self.compiler && language.target().is_some(), self.timeout, self.explain);
+        (options.is_compiler, options.timeout, options.explains) =
+            (self.compiler && language.target().is_some(), self.timeout, self.explain > 0);
         let method = match (&self.cmd, &self.jsonl) {
             (Some(template), _) => Method::Command(template.replace("{part}", &part.name)),
             (_, Some(template)) => Method::Jsonl(template.replace("{part}", &part.name)),

@@ -5,18 +5,19 @@ use std::sync::LazyLock;
 
 use quickcheck::{Gen, QuickCheck};
 use rulebench_corpus::{Assignment, Corpus, PROGRAMS, Points};
-use rulebench_generators::{Mutant, mutants};
+use rulebench_generators::{Generator, Mutant, mutants};
 use rulebench_grading::{Cause, Failure, GradeOptions, Grader, PartGrade, Results, Rubric, State};
 use rulebench_harness::{Answer, Implementation, Reference, Request};
 use rulebench_semantics::{Limits, Outcome, Status};
 
 use crate::support::{Desk, STACK};
 
-static RUBRIC: LazyLock<Rubric<'_>> = LazyLock::new(|| Rubric::new(&STACK).unwrap());
+pub static GENERATOR: LazyLock<Generator<'_>> = LazyLock::new(|| corpus().generator().unwrap());
+pub static RUBRIC: LazyLock<Rubric<'_>> = LazyLock::new(|| Rubric::new(&STACK).unwrap());
 static SCORER: LazyLock<Grader<'_>> = LazyLock::new(|| {
     let mut options = GradeOptions::default();
-    options.most_examined = 0;
-    Grader::new(corpus(), options).unwrap()
+    options.explains = false;
+    Grader::new(corpus(), &GENERATOR, options)
 });
 
 pub fn corpus() -> &'static Corpus {
@@ -40,7 +41,7 @@ pub fn scored_by(rubric: &Rubric<'_>, results: Results) -> PartGrade {
     grade
 }
 
-fn grade(implementation: impl Implementation) -> PartGrade {
+pub fn grade(implementation: impl Implementation) -> PartGrade {
     scored_by(&RUBRIC, SCORER.examine(implementation, |_| None, &mut |_| {}))
 }
 

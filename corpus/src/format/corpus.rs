@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use rulebench_generators::Sampler;
+use rulebench_generators::{Generator, Sampler};
 use rulebench_semantics::input::{display_name, parse_cases, read_text};
 use rulebench_semantics::limits::CASE_FILE_BYTES;
 use rulebench_semantics::{Case, Language, Limits, suggestion};
@@ -126,6 +126,11 @@ impl Corpus {
             return Err("a corpus needs a case whose rule has a weight above 0".to_owned());
         }
         Ok(())
+    }
+
+    /// Makes programs within what the corpus grades.
+    pub fn generator(&self) -> Result<Generator<'_>, CorpusError> {
+        Ok(Generator::within(&self.language, self.manifest.extent().scope(&self.language)?))
     }
 
     /// Whether students must not see the case.

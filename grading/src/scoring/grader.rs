@@ -2,9 +2,9 @@
 
 use std::time::{Duration, Instant};
 
-use rulebench_corpus::{Corpus, CorpusError};
+use rulebench_corpus::Corpus;
 use rulebench_generators::{Generator, Sample};
-use rulebench_harness::{Examinee, Implementation, Observation, Patience};
+use rulebench_harness::{Examinee, Implementation, Observation, Patience, Trial};
 use rulebench_semantics::{Case, Limits, Outcome};
 
 use super::feedback::Feedback;
@@ -18,8 +18,8 @@ pub struct GradeOptions {
     pub is_compiler: bool,
     /// How much processor time a submission may take over one case.
     pub timeout: Duration,
-    /// How many failures to shrink and explain for each student. With 0 there is no feedback.
-    pub most_examined: usize,
+    /// Whether to find the faults behind the failures. No score depends on it.
+    pub explains: bool,
     /// When to stop, and leave the other cases unjudged.
     pub deadline: Option<Instant>,
 }
@@ -29,7 +29,7 @@ impl Default for GradeOptions {
         GradeOptions {
             is_compiler: false,
             timeout: Duration::from_secs(2),
-            most_examined: 8,
+            explains: true,
             deadline: None,
         }
     }
@@ -50,10 +50,8 @@ pub struct Grader<'a> {
 }
 
 impl<'a> Grader<'a> {
-    /// Prepares the cases, and what feedback needs.
-    pub fn new(corpus: &'a Corpus, options: GradeOptions) -> Result<Self, CorpusError> {
-        let generator =
-            Generator::within(&corpus.language, corpus.manifest.extent().scope(&corpus.language)?);
+    /// Prepares the cases, and what feedback needs. `generator` is [`Corpus::generator`]'s.
+    pub fn new(corpus: &'a Corpus, generator: &'a Generator<'a>, options: GradeOptions) -> Self {
         let mut sampler = generator.sampler();
         let judged = corpus.cases.iter().map(|case| {
             let mut sample = sampler.judge(case.program.clone(), Limits::default());
@@ -65,7 +63,7 @@ impl<'a> Grader<'a> {
         cases.sort_by_key(|&(case, _)| (corpus.is_hidden(case), case.program.len(), &case.id));
         let public_cases = cases.partition_point(|(case, _)| !corpus.is_hidden(case));
         let feedback = Feedback::new(corpus, generator);
-        Ok(Grader { corpus, options, cases, public_cases, feedback })
+        Grader { corpus, options, cases, public_cases, feedback }
     }
 
     fn examinee<'e>(&'e self, implementation: &'e mut dyn Implementation) -> Examinee<'e> {
@@ -83,32 +81,25 @@ impl<'a> Grader<'a> {
         forget: impl FnOnce(I) -> Option<I>,
         progress: &mut dyn FnMut(&Results),
     ) -> Results {
-        let (mut results, observations) = self.run(&mut implementation, progress);
-        if self.options.most_examined == 0 || results.failed.is_empty() || self.is_late() {
+        let mut examinee = self.examinee(&mut implementation);
+        let (mut results, observations) = self.run(&mut examinee, progress);
+        if !self.options.explains || results.failed.is_empty() || self.is_late() {
             return results;
         }
         progress(&results);
-        let judged = self.cases.iter().zip(&observations);
-        let judged =
-            judged.filter_map(|((case, sample), seen)| Some((&case.id, (sample, seen.as_ref()?))));
+        let judged = self.cases.iter().zip(observations);
+        let judged = judged
+            .filter_map(|((case, sample), seen)| Some((&case.id, Trial { sample, seen: seen? })));
         let (ids, trials): (Vec<_>, Vec<_>) = judged.unzip();
-        let GradeOptions { most_examined, deadline, .. } = self.options;
-        let (mut findings, mut accounts) = self.feedback.explain(
-            &mut implementation,
-            self.options.is_compiler,
-            self.options.timeout,
-            &trials,
-            most_examined,
-            deadline,
-        );
+        let mut diagnosis = self.feedback.explain(&mut examinee, &trials, self.options.deadline);
         if self.public_cases < self.cases.len() {
             let Some(mut unspoilt) = forget(implementation) else { return results };
-            self.feedback.confirm(&mut self.examinee(&mut unspoilt), &mut findings, &mut accounts);
+            self.feedback.confirm(&mut self.examinee(&mut unspoilt), &mut diagnosis);
         }
-        for (id, finding) in ids.into_iter().zip(accounts) {
+        for (id, finding) in ids.into_iter().zip(diagnosis.accounts) {
             results.failed.entry(id.clone()).and_modify(|failure| failure.finding = finding);
         }
-        Results { findings, ..results }
+        Results { findings: diagnosis.findings, ..results }
     }
 
     /// The cases by which to choose among a hand-in's files: the public ones, if there are any.
@@ -124,11 +115,10 @@ impl<'a> Grader<'a> {
     /// The results with no findings, and what was seen of each case.
     fn run(
         &self,
-        implementation: &mut dyn Implementation,
+        examinee: &mut Examinee<'_>,
         progress: &mut dyn FnMut(&Results),
     ) -> (Results, Vec<Option<Observation>>) {
-        let (mut examinee, mut results) =
-            (self.examinee(implementation), Results::new(State::Unfinished));
+        let mut results = Results::new(State::Unfinished);
         let (public, hidden) = self.cases.split_at(self.public_cases);
         let mut run =
             |examinee: &mut Examinee<'_>, cases: &[(&Case, Sample)], keeps_answers: bool| {
@@ -138,12 +128,12 @@ impl<'a> Grader<'a> {
                     progress(&results);
                 })
             };
-        let mut observations = run(&mut examinee, public, true);
+        let mut observations = run(examinee, public, true);
         let kept_state = examinee.keeps_state();
-        let of_hidden = run(&mut examinee, hidden, true);
+        let of_hidden = run(examinee, hidden, true);
         if examinee.keeps_state() && !kept_state {
             // By now it could have stored a hidden program, to print where the student will look.
-            observations = run(&mut examinee, public, false);
+            observations = run(examinee, public, false);
         }
         observations.extend(of_hidden);
 
@@ -155,6 +145,11 @@ impl<'a> Grader<'a> {
         if examinee.keeps_state() {
             results.notes.push(
                 "The submission keeps state between programs, as a global variable does. That cost nothing: each case was run in a fresh process.".to_owned(),
+            );
+        }
+        if examinee.omits_error_status() {
+            results.notes.push(
+                "No answer has the status `error`, though errors are printed rightly. That cost nothing. The status comes from `answer` in the language file's `submission` section.".to_owned(),
             );
         }
         (results, observations)
