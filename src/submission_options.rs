@@ -103,7 +103,8 @@ fn describe_skeleton(setup: &Setup) -> Result<()> {
     let adapter = Adapter::new(setup.clone())?;
     let starters: Vec<_> = starters(&adapter).iter().map(|it| it.display().to_string()).collect();
     let own = count(setup.skeleton.len() - starters.len(), "file");
-    let mut note = format!("the skeleton has {own} that replace a student's copies");
+    let mut note =
+        format!("the skeleton is laid over each submission, with {own} of the course's own");
     if !starters.is_empty() {
         note += &format!("; students write {}", starters.join(", "));
     }

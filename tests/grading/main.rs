@@ -8,6 +8,7 @@ mod classes;
 mod credit;
 mod examples;
 mod feedback;
+mod formats;
 mod forms;
 mod gradebooks;
 mod intake;
