@@ -16,6 +16,9 @@ pub struct Arguments {
     language: LanguageArgument,
     #[command(flatten)]
     seed: Seed,
+    /// How many programs to try [default: 12000, or 5000 in a typed language]
+    #[arg(long, value_name = "N")]
+    count: Option<usize>,
     /// Print the findings as JSON
     #[arg(long)]
     json: bool,
@@ -29,7 +32,7 @@ impl Arguments {
                 let adapter = language.submission_format().and_then(|it| Adapter::of(it).err());
                 let adapter = adapter
                     .map(|error| Diagnostic { message: error.to_string(), place: None }.into());
-                adapter.into_iter().chain(lint(&language, self.seed.seed)).collect()
+                adapter.into_iter().chain(lint(&language, self.seed.seed, self.count)).collect()
             }
             Err(LoadError::Invalid(mistakes)) => {
                 mistakes.into_iter().map(LintFinding::from).collect()

@@ -9,11 +9,8 @@ fn mutants_keep_their_names() {
     let listed: Vec<Vec<&str>> = listed.lines().map(|it| it.split_whitespace().collect()).collect();
     let stored = std::fs::read_to_string(repository().join("tests/formats/1/mutants.txt")).unwrap();
     assert!(stored.lines().count() > 100);
-    // Branch on an empty stack is an open point, so no mutant is made of that rule, or acts as it does.
-    let is_open = |line: &&str| {
-        line.starts_with("branchUnderflow/")
-            || (line.starts_with("branch") && line.contains("/fails "))
-    };
+    // Branch on an empty stack is an open point, so no mutant is made of that rule.
+    let is_open = |line: &&str| line.starts_with("branchUnderflow/");
     for line in stored.lines().filter(|line| !is_open(line)) {
         assert!(listed.contains(&line.split_whitespace().collect()), "{line}");
     }

@@ -253,7 +253,11 @@ fn of_primitive(primitive: Primitive, operands: &[Expr]) -> Vec<Replacement> {
         (Substitute, [term, ..]) => found.push(("forgets-binding", 2, term.clone())),
         (Generalize, [_, value]) => found.extend([
             ("monomorphic", 1, value.clone()),
-            ("generalizes-all", 1, apply(Generalize, &[&Expr::NIL, value])),
+            (
+                "generalizes-all",
+                1,
+                apply(Generalize, &[&Expr::Node(Head::EMPTY_MAP, Vec::new()), value]),
+            ),
         ]),
         (Entries, _) => found.push(("descending", 3, apply(Reverse, &[&whole]))),
         (Join, [list, separator]) => found.extend([

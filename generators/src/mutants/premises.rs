@@ -231,6 +231,9 @@ impl JudgmentRule<'_> {
                 }
             }
             Expr::Var(name) if variables.contains(&(name.clone(), Type::MAP)) => {
+                found.iter_mut().for_each(|(operator, rarity, _)| {
+                    (*operator, *rarity) = ("wrong-environment", 1)
+                });
                 found.push(("empties", 3, Expr::Node(Head::EMPTY_MAP, Vec::new())))
             }
             Expr::Primitive(Primitive::Update, outer) => {
@@ -282,7 +285,10 @@ impl JudgmentRule<'_> {
         for (place, sort) in places {
             let own = premise.exprs()[place];
             let mut variations = self.varied(own, sort, index);
-            variations.extend(self.other_contexts(own).filter(|_| *sort == Type::MAP));
+            variations.extend(
+                self.other_contexts(own)
+                    .filter(|_| *sort == Type::MAP && !own.variables().is_empty()),
+            );
             for Variation { operator, rarity, whole, .. } in variations {
                 let clause = self.with_premise(index, |it| *it.exprs_mut()[place] = whole);
                 let does = format!(

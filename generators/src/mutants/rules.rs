@@ -14,11 +14,11 @@ use super::shapes::{Rewrite, Subject, rewrite};
 const LAZY: &str = "lazy";
 
 pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
-    // No case may depend on an open rule, so no fault in one could be exposed.
-    let closed = language
-        .rule_ids()
-        .filter(|&id| !language.rules()[id].is_open() && language.judgment_of(id).is_none());
-    let subjects: Vec<Subject<'_>> = closed.map(|id| Subject::new(language, id)).collect();
+    // No case may depend on an open rule, so no fault in one could be exposed. Another may still act as it does.
+    let stepping = language.rule_ids().filter(|&id| language.judgment_of(id).is_none());
+    let (open, subjects): (Vec<_>, Vec<_>) = stepping
+        .map(|id| Subject::new(language, id))
+        .partition(|it| language.rules()[it.id].is_open());
     let constructs: Vec<Vec<Head>> = subjects.iter().map(Subject::construct).collect();
     let codes = error_codes(&subjects);
     let mut mutants = Vec::new();
@@ -35,7 +35,8 @@ pub(super) fn mutants(language: &Language) -> Vec<Mutant> {
             mutants.extend(lenient(language, &siblings));
         }
         let mut made: Vec<Vec<Clause>> = vec![vec![subject.clause.clone()]];
-        for found in of_rule(subject, &siblings, &codes) {
+        let open = open.iter().filter(|other| other.construct() == constructs[index]);
+        for found in of_rule(subject, &siblings, open, &codes) {
             if made.contains(&found.clauses) {
                 continue;
             }
@@ -103,11 +104,17 @@ fn mutant(language: &Language, name: &str, who: &str, rewrites: &[(RuleId, &Rewr
         .blaming(language, rewrites.iter().map(|(id, _)| *id).collect())
 }
 
-fn of_rule(subject: &Subject<'_>, siblings: &[&Subject<'_>], codes: &[i64]) -> Vec<Rewrite> {
+fn of_rule<'a>(
+    subject: &Subject<'_>,
+    siblings: &[&'a Subject<'a>],
+    open_siblings: impl Iterator<Item = &'a Subject<'a>>,
+    codes: &[i64],
+) -> Vec<Rewrite> {
     let language = subject.language;
-    let opposite = siblings
-        .iter()
-        .find(|sibling| sibling.is_error != subject.is_error && sibling.clause.step().is_none());
+    let opposite =
+        siblings.iter().copied().chain(open_siblings).find(|sibling| {
+            sibling.is_error != subject.is_error && sibling.clause.step().is_none()
+        });
     let fallback = opposite.and_then(|opposite| subject.acting_as(opposite));
     let mut found = vec![rewrite(
         "missing",

@@ -18,7 +18,8 @@ pub(crate) fn hinted(
 ) -> Option<Tree> {
     if generator.hints.kinds.is_empty() && generator.typing.is_some() {
         let has_fault = size < 3 && random.percent(50);
-        return by_derivation(generator, random, 2 * size + 1, has_fault);
+        let derived = by_derivation(generator, random, 2 * size + 1, has_fault);
+        return derived.or_else(|| grammatical(generator, random, size.min(2), parentheses));
     }
     if generator.hints.kinds.is_empty() {
         return grammatical(generator, random, size, parentheses);

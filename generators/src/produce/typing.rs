@@ -2,9 +2,7 @@
 
 use std::sync::OnceLock;
 
-use rulebench_semantics::core::{
-    Clause, Expr, IdSet, JudgmentId, NonterminalId, Premise, Primitive, Type,
-};
+use rulebench_semantics::core::{Clause, Expr, IdSet, JudgmentId, NonterminalId, Premise, Type};
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, HeadSet, Language, RuleSet, Tree};
 
@@ -12,21 +10,27 @@ use rulebench_semantics::{Head, HeadSet, Language, RuleSet, Tree};
 pub(crate) struct Typing {
     /// Its rules, and those of the judgments that it asks for.
     pub rules: RuleSet,
+    /// It, and then those.
+    pub judgments: Vec<JudgmentId>,
     /// The sorts whose phrases those judgments are about.
     pub judged: IdSet<NonterminalId>,
     /// The sorts that they give as outputs: those of annotations.
     pub annotations: IdSet<NonterminalId>,
     /// Constructs whose types are all fixed, as arithmetic's are. They are many, and alike.
     pub operators: HeadSet,
+    /// Constructs that have any type at all, as `raise` has. They fit every goal, and end the run.
+    pub escapes: HeadSet,
     pub eliminators: Vec<Eliminator>,
     /// Constructs of two parts that have the second's type, as `a; b` has, each with its first part's field.
     pub sequencers: Vec<(Head, usize)>,
     /// The types with no parts, each as often as a rule gives it. Values of those can be seen, as a function's cannot.
     pub base_types: Vec<Tree>,
-    /// Whether some rule makes a type scheme.
-    pub generalizes: bool,
-    /// The smallest polymorphic types, each with a closed phrase. They are found when first needed.
-    pub polymorphic: OnceLock<Vec<(Tree, Tree)>>,
+    /// Whether a name's type is worked out, and not written.
+    pub infers: bool,
+    /// The smallest compound types, each with a closed phrase. They are found when first needed.
+    pub specimens: OnceLock<Vec<(Tree, Tree)>>,
+    /// The same for phrases that end in an error.
+    pub failing: OnceLock<Vec<Tree>>,
 }
 
 /// A construct that takes a compound type apart, as application does a function's.
@@ -59,14 +63,17 @@ impl Typing {
             || NonterminalId::enumerate(&grammar.sorts).filter(|(_, sort)| !sort.heads.is_empty());
         let mut typing = Typing {
             rules: RuleSet::default(),
+            judgments: judgments.clone(),
+            escapes: HeadSet::default(),
             judged: IdSet::default(),
             annotations: IdSet::default(),
             operators: HeadSet::default(),
             eliminators: Vec::new(),
             sequencers: Vec::new(),
             base_types: Vec::new(),
-            generalizes: false,
-            polymorphic: OnceLock::new(),
+            infers: declared().any(|judgment| judgment.infers),
+            specimens: OnceLock::new(),
+            failing: OnceLock::new(),
         };
         for (id, sort) in sorts().filter(|(_, sort)| !sort.heads.contains(Head::CONS)) {
             let is_within = |of| of != &Type::ANY && sort.heads.is_subset(signature.heads(of));
@@ -80,11 +87,13 @@ impl Typing {
         }
         for rule in judgments.iter().flat_map(|&judgment| semantics.by_priority(Some(judgment))) {
             typing.rules.insert(rule.id);
-            let mut is_scheme =
-                |part: &Expr| matches!(part, Expr::Primitive(Primitive::Generalize, _));
-            typing.generalizes |= rule.clause.body().any(|expr| expr.any(&mut is_scheme));
             if let Some(Expr::Node(base, parts)) = rule.clause.outputs.get(1)
                 && parts.is_empty()
+                && language.judgments()[judgments[0]]
+                    .outputs
+                    .first()
+                    .is_some_and(|it| signature.heads(&it.sort).contains(*base))
+                && base.is_declared()
             {
                 typing.base_types.push(Tree::Node(*base, Vec::new().into()));
             }
@@ -127,6 +136,11 @@ impl Typing {
             && !is_fixed(last)
         {
             self.sequencers.push((head, first));
+        }
+        if let Some(Expr::Var(result)) = rule.outputs.get(1) {
+            let mut others =
+                rule.inputs.iter().chain(rule.premises.iter().flat_map(Premise::exprs));
+            self.escapes.extend((!others.any(|it| it.mentions(result))).then_some(head));
         }
         self.operators.extend(is_operator.then_some(head));
     }

@@ -6,7 +6,7 @@ use rulebench_semantics::Tree;
 
 use crate::produce::generator::Generator;
 use crate::produce::positions::{Position, narrowed, positions};
-use crate::produce::typed::annotated_anew;
+use crate::produce::typed::{annotated_anew, failing_phrases};
 
 /// One pass over the tree, parents first. After a success it stays at the same position, so `adopts`
 /// must accept only what is smaller by its own measure.
@@ -46,6 +46,18 @@ fn candidates(generator: &Generator<'_>, &Position { slot, tree, .. }: &Position
         _ => generator.simplest(narrowed(generator.grammar, slot, tree)),
     };
     found.extend(smaller(tree));
+    // Annotations crowd out the parts that `smaller` finds. And a part that fails may need only to fail.
+    if generator.typing.as_ref().is_some_and(|typing| typing.is_judged(slot)) {
+        let (size, inside) = (tree.descendants().count(), positions(generator.grammar, tree));
+        let inside = inside
+            .iter()
+            .skip(1)
+            .filter(|inner| inner.slot == slot && !inner.tree.children().is_empty());
+        found.extend(inside.take(30).map(|inner| inner.tree.clone()));
+        found.extend(
+            failing_phrases(generator).iter().filter(|it| it.descendants().count() < size).cloned(),
+        );
+    }
     found.extend(generator.unary(slot).filter(|_| tree.descendants().count() > 2));
     found
 }

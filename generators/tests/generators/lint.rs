@@ -7,7 +7,7 @@ use crate::{built_in, edited};
 
 fn of_kind(language: &Language, kind: LintKind) -> Vec<LintFinding> {
     let found: Vec<_> =
-        lint(language, 1).into_iter().filter(|finding| finding.kind == kind).collect();
+        lint(language, 1, None).into_iter().filter(|finding| finding.kind == kind).collect();
     assert!(!found.is_empty(), "no {kind:?}");
     found
 }
@@ -15,7 +15,7 @@ fn of_kind(language: &Language, kind: LintKind) -> Vec<LintFinding> {
 #[test]
 fn the_built_in_languages_are_clean() {
     for language in built_in() {
-        let found = lint(&language, 1);
+        let found = lint(&language, 1, None);
         assert!(found.is_empty(), "{}: {found:?}", language.name());
     }
 }
@@ -62,7 +62,7 @@ fn an_overlap_that_the_file_settles_is_no_mistake() {
         ["if1", "if0"]
     );
     assert!(
-        lint(&edited("cs320-stack", " when: [\"n != 0\"],", " otherwise: true,"), 1)
+        lint(&edited("cs320-stack", " when: [\"n != 0\"],", " otherwise: true,"), 1, None)
             .iter()
             .all(|found| found.kind == LintKind::Definition)
     );
@@ -115,7 +115,7 @@ const ML: &str = include_str!("../../../examples/ml.ron");
 
 #[test]
 fn the_example_ml_is_clean() {
-    let found = lint(&Language::from_text(ML).unwrap(), 1);
+    let found = lint(&Language::from_text(ML).unwrap(), 1, None);
     assert!(found.is_empty(), "{found:?}");
 }
 

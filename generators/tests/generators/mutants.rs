@@ -134,7 +134,7 @@ fn judgments_have_mutants_of_each_kind() {
         ),
         (
             &typed,
-            "appEval/wrong-variable",
+            "appEval/wrong-environment",
             "let x : int = 1 let f (y : int) : int = x let x : int = 2 let r : int = f 0",
             "value: 2",
         ),

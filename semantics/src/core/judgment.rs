@@ -7,6 +7,7 @@
 use std::sync::Arc;
 
 use super::clause::Expr;
+use super::ids::Head;
 use super::signature::Type;
 
 /// A relation that rules define, such as typing or big-step evaluation.
@@ -39,6 +40,17 @@ pub struct Parameter {
     pub is_threaded: bool,
     /// Whether the rules extend it as `G, x : t`, and so it is shown so.
     pub is_context: bool,
+}
+
+impl Parameter {
+    /// The constant that it holds before anything has given it a value.
+    pub(crate) fn empty(&self) -> Head {
+        match &self.sort {
+            sort if *sort == Type::MAP => Head::EMPTY_MAP,
+            sort if *sort == Type::LIST || matches!(sort, Type::List(_)) => Head::NIL,
+            _ => Head::NONE,
+        }
+    }
 }
 
 /// One way to write a judgment: its marks, each with whether a space comes before it.

@@ -17,7 +17,6 @@ use super::ids::{Head, JudgmentId, RuleId};
 use super::judgment::{Judgment, Parameter};
 use super::primitive::Primitive;
 use super::semantics::Semantics;
-use super::signature::Type;
 
 /// One rule. Its last stage concludes.
 #[derive(Debug)]
@@ -187,13 +186,8 @@ impl Planner<'_> {
         }
     }
 
-    /// Before any premise has given it, a component is empty.
     fn current(&self, component: &Parameter) -> Expr {
-        latest(&self.at_hand, &component.name).unwrap_or(match component.sort {
-            Type::List(_) => Expr::NIL,
-            ref sort if *sort == Type::MAP => Expr::Node(Head::EMPTY_MAP, Vec::new()),
-            _ => Expr::NONE,
-        })
+        latest(&self.at_hand, &component.name).unwrap_or(Expr::Node(component.empty(), Vec::new()))
     }
 
     fn given(&mut self, place: &Parameter, expr: &Expr) -> Expr {

@@ -67,6 +67,7 @@ primitives! {
     Fetch "fetch" (MAP, ANY) -> ANY;
     Lookup "E(x)" (MAP, ANY) -> ANY;
     Update "update" (MAP, ANY, ANY) -> MAP;
+    Union "union" (MAP, MAP) -> MAP;
     NewKey "new_key" (MAP) -> INT;
     Entries "entries" (MAP) -> LIST;
     Substitute "subst" (ANY, NAME, ANY) -> ANY;

@@ -63,6 +63,15 @@ impl Solver<'_> {
         self.derive_without_error(judgment, inputs)
     }
 
+    /// Assumes a judgment about a hole, with every other input empty. From here on, every judgment may guess.
+    pub fn assume_alone(&mut self, judgment: JudgmentId, hole: Value) -> Rc<Derivation> {
+        let asked = &self.rules.semantics.judgments[judgment.index()];
+        let mut inputs: Vec<Value> =
+            asked.inputs.iter().map(|input| constant(input.empty())).collect();
+        (inputs[asked.subject], self.guesses) = (hole, true);
+        self.assume(judgment, inputs)
+    }
+
     fn filled(&mut self, hole: &Value, phrase: &Value) -> Evaluated {
         let [Tree::Int(function), awaited, others @ ..] = hole.children() else {
             return Ok(Some(phrase.clone()));

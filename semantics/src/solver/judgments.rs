@@ -7,11 +7,13 @@ use std::rc::Rc;
 
 use super::derivation::{Derivation, Verdict};
 use super::evaluate::{Evaluated, defined, may_match};
-use super::state::{Bindings, Solver};
-use super::unknowns::Unknowns;
+use super::state::{Bindings, Solver, Unknowns};
 use super::value::{Value, node};
 use crate::core::limits::Exhausted;
 use crate::core::{Expr, Head, JudgmentId, Plan, Task, alike, branches};
+
+/// A judgment may be about a type. A subject with more parts than this is taken to be a program.
+const LARGEST_TYPE: usize = 100;
 
 /// One judgment that is being derived.
 struct Goal {
@@ -83,6 +85,8 @@ impl Solver<'_> {
         first: i64,
     ) -> Result<Derivation, Exhausted> {
         let is_shown = self.shows_derivations;
+        let subject =
+            derivation.judgment.map_or(0, |it| self.rules.semantics.judgments[it.index()].subject);
         let mut resolved = |values: &[Value]| {
             let all = node(Head::CONS, values.to_vec());
             let more = self.unknowns_in(&all)?;
@@ -94,18 +98,21 @@ impl Solver<'_> {
             Ok(self.renumber(&all, open, first)?.children().to_vec())
         };
         let results = resolved(&derivation.results)?;
-        // The rest is only ever shown, and contexts and programs are too large to copy for nothing.
-        let (inputs, premises) = match is_shown {
-            true => (
-                resolved(&derivation.inputs)?,
-                (derivation.premises.iter())
-                    .map(|premise| {
-                        self.nested(|solver| solver.solved(premise, open, first)).map(Rc::new)
-                    })
-                    .collect::<Result<_, _>>()?,
-            ),
-            false => (derivation.inputs.clone(), derivation.premises.clone()),
-        };
+        let (mut inputs, mut premises) = (derivation.inputs.clone(), derivation.premises.clone());
+        // The rest is only ever shown. A part of the program has no unknowns, and is too large to copy for nothing.
+        if is_shown {
+            let is_program = |index: usize| {
+                index == subject
+                    && derivation.inputs[index].descendants().nth(LARGEST_TYPE).is_some()
+            };
+            for (_, input) in inputs.iter_mut().enumerate().filter(|(index, _)| !is_program(*index))
+            {
+                *input = resolved(std::slice::from_ref(input))?.remove(0);
+            }
+            for premise in &mut premises {
+                *premise = Rc::new(self.nested(|solver| solver.solved(premise, open, first))?);
+            }
+        }
         Ok(Derivation {
             inputs,
             results,
@@ -233,7 +240,7 @@ impl Solver<'_> {
                     return Ok(None);
                 }
                 self.match_all(results, &premise.results, &mut goal.bindings)?;
-                let found = self.go_on(branch, stage + 1, goal)?;
+                let found = self.nested(|solver| solver.go_on(branch, stage + 1, goal))?;
                 if found.is_some() || premise.error().is_none() {
                     return Ok(Some(found));
                 }
@@ -246,7 +253,7 @@ impl Solver<'_> {
                 return self.conclude(passing, verdict, goal).map(Some);
             }
         };
-        holds.then(|| self.go_on(branch, stage + 1, goal)).transpose()
+        holds.then(|| self.nested(|solver| solver.go_on(branch, stage + 1, goal))).transpose()
     }
 
     fn conclude(
@@ -264,8 +271,14 @@ impl Solver<'_> {
             self.note_premises(plan.rule, plan.stages[stage].premise, is_premise);
         }
         // A rule for another sort of subject has not come near at all.
-        let is_for_others =
-            stage == 0 && matches!(branch[0].stages[0].task, Task::Test(Expr::Is(..)));
+        let is_for_others = stage == 0
+            && matches!(branch[0].stages[0].task, Task::Test(_))
+            && goal.judgment.is_some_and(|it| {
+                matches!(
+                    branch[0].inputs[self.rules.semantics.judgments[it.index()].subject],
+                    Expr::Var(_)
+                )
+            });
         if !is_for_others && goal.furthest.as_ref().is_none_or(|(furthest, _)| stage > *furthest) {
             let verdict = Verdict::FailsAt(branch[0].rule, branch[0].stages[stage].premise);
             let mut failure = goal.ending(verdict, Vec::new());

@@ -53,6 +53,17 @@ impl Solver<'_> {
                     node(Head::MAP, fields)
                 })
             }
+            (Union, [first, second])
+                if [first, second]
+                    .iter()
+                    .all(|it| matches!(it.head(), Head::MAP | Head::EMPTY_MAP)) =>
+            {
+                let mut map = Some(first.clone());
+                for entry in second.children().chunks(2) {
+                    map = self.primitive(Update, &[map.as_slice(), entry].concat())?;
+                }
+                map
+            }
             (NewKey, [map]) => place_of(map, &Tree::Int(0)).map(|_| {
                 Tree::Int(Primitive::new_key(|key| {
                     matches!(place_of(map, &Tree::Int(key)), Some(Ok(_)))

@@ -61,6 +61,7 @@ impl Solver<'_> {
                 solution.last = vec![finals.remove(0)];
                 solution.end = Some((semantics.ends.len(), finals));
             }
+            solution.undefined = self.undefined.take();
             return Ok(());
         }
         solution.last = first.to_vec();

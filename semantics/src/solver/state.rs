@@ -3,8 +3,9 @@
 use std::rc::Rc;
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
 use super::derivation::{Audit, Derivation, Undefined};
-use super::unknowns::Unknowns;
 use super::value::Value;
 use crate::core::limits::{Exhausted, Limits, deeper};
 use crate::core::{
@@ -39,6 +40,14 @@ impl Rulebook {
 
 /// The values of a clause's variables. Going back to an earlier point only cuts it short.
 pub(super) type Bindings = Vec<(Arc<str>, Value)>;
+
+#[derive(Default)]
+pub(super) struct Unknowns {
+    pub settled: FxHashMap<i64, Value>,
+    /// Those that are settled, in order, so that a rule that fails can take its guesses back.
+    pub trail: Vec<i64>,
+    pub next: i64,
+}
 
 /// One run of the solver.
 pub struct Solver<'a> {

@@ -4,20 +4,10 @@
 //! at the top of a term must `follow` it first. A negative number marks a generalized unknown, which is
 //! never settled: each use of it is replaced by a fresh one.
 
-use rustc_hash::FxHashMap;
-
-use super::state::Solver;
+use super::state::{Solver, Unknowns};
 use super::value::{Value, node};
 use crate::core::limits::Exhausted;
 use crate::core::{Head, Tree};
-
-#[derive(Default)]
-pub(super) struct Unknowns {
-    settled: FxHashMap<i64, Value>,
-    /// Those that are settled, in order, so that a rule that fails can take its guesses back.
-    trail: Vec<i64>,
-    pub next: i64,
-}
 
 pub(super) fn unknown(number: i64) -> Value {
     node(Head::UNKNOWN, vec![Tree::Int(number)])
@@ -132,7 +122,7 @@ impl Solver<'_> {
         self.resolve(value, &|number| place(number).map_or(number, |place| first + place as i64))
     }
 
-    /// Marks each unknown of the value that the context does not have.
+    /// Numbers each unknown of the value that the context does not have: -1, -2 and so on, from the left.
     pub(super) fn generalize(
         &mut self,
         context: &Value,
@@ -143,6 +133,7 @@ impl Solver<'_> {
             let fixed = self.unknowns_in(context)?;
             own.retain(|number| *number < 0 || !fixed.contains(number));
         }
+        own.reverse();
         self.renumber(value, &own, -(own.len() as i64))
     }
 

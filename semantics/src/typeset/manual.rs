@@ -278,6 +278,7 @@ impl Language {
 
     fn equation(&self, name: &str, case: &Clause) -> Formula {
         self.formula(|set| {
+            set.names_bare_constructors = true;
             set.call(name, &case.inputs);
             set.push(Role::Symbol, "=").expr(&case.outputs[0]);
             for (index, premise) in case.premises.iter().enumerate() {

@@ -12,6 +12,9 @@ pub(crate) struct Typesetter<'a> {
     is_tight: bool,
     /// Whether values are apart from syntax here, so that arithmetic needs no mark.
     pub has_plain_arithmetic: bool,
+    /// Whether to name a constructor that has no syntax of its own, lest `f(Var(x))` read as `f(x)`.
+    pub(super) names_bare_constructors: bool,
+    is_in_marked_arithmetic: bool,
 }
 
 /// Where a term stands, which decides its parentheses and how a list is joined.
@@ -28,7 +31,14 @@ const LIST_LEVEL: u8 = 5;
 
 impl<'a> Typesetter<'a> {
     pub fn new(language: &'a Language) -> Self {
-        Typesetter { language, pieces: Vec::new(), is_tight: true, has_plain_arithmetic: false }
+        Typesetter {
+            language,
+            pieces: Vec::new(),
+            is_tight: true,
+            has_plain_arithmetic: false,
+            names_bare_constructors: false,
+            is_in_marked_arithmetic: false,
+        }
     }
 
     pub fn finish(self) -> Formula {
@@ -262,21 +272,21 @@ impl<'a> Typesetter<'a> {
         }
     }
 
-    /// A Greek letter for what inference has left open, with a prime if it is generalized.
+    /// A Greek letter for what inference has left open, and a Latin one for what it has generalized.
     fn unknown(&mut self, number: &Expr) {
-        const LETTERS: [char; 6] =
-            ['\u{3b1}', '\u{3b2}', '\u{3b3}', '\u{3b4}', '\u{3b6}', '\u{3b7}'];
+        const OPEN: [char; 6] = ['\u{3b1}', '\u{3b2}', '\u{3b3}', '\u{3b4}', '\u{3b6}', '\u{3b7}'];
+        const GENERAL: [char; 6] = ['a', 'b', 'c', 'd', 'e', 'f'];
         let Some(number) =
             (if let Expr::Name(digits) = number { digits.parse::<i64>().ok() } else { None })
         else {
             self.push(Role::Code, "Unknown");
             return self.parenthesized_fields(std::slice::from_ref(number));
         };
-        let place = if number < 0 { !number } else { number } as usize;
+        let (letters, place) =
+            if number < 0 { (GENERAL, !number as usize) } else { (OPEN, number as usize) };
         let round =
-            if place < LETTERS.len() { String::new() } else { (place / LETTERS.len()).to_string() };
-        let prime = if number < 0 { "'" } else { "" };
-        self.push(Role::Variable, &format!("{}{round}{prime}", LETTERS[place % LETTERS.len()]));
+            if place < letters.len() { String::new() } else { (place / letters.len()).to_string() };
+        self.push(Role::Variable, &format!("{}{round}", letters[place % letters.len()]));
     }
 
     fn membership(&mut self, operand: &Expr, relation: &str, sort: SortId, within: Within) {
@@ -288,7 +298,9 @@ impl<'a> Typesetter<'a> {
 
     fn node(&mut self, head: Head, fields: &[Expr], within: Within) {
         let constructor = self.language.signature().constructor(head);
-        if constructor.parts.is_empty() {
+        let is_bare = matches!(&constructor.parts[..], [(_, Part::Field(..))])
+            || matches!(&constructor.parts[..], [(_, Part::Terminal(text))] if text == "_");
+        if constructor.parts.is_empty() || (is_bare && self.names_bare_constructors) {
             self.push(Role::Code, &constructor.name);
             return self.parenthesized_fields(fields);
         }
@@ -406,10 +418,13 @@ impl<'a> Typesetter<'a> {
         };
         if is_ambiguous
             && !self.has_plain_arithmetic
+            && !self.is_in_marked_arithmetic
             && mathematical(name) == name
             && primitive != Primitive::Not
         {
+            self.is_in_marked_arithmetic = true;
             self.enclosed(["\u{27e6}", "\u{27e7}"], |inside| set(inside, ANYWHERE));
+            self.is_in_marked_arithmetic = false;
         } else {
             set(self, within);
         }

@@ -32,6 +32,20 @@ fn keys_are_equal_by_what_they_hold() {
 }
 
 #[test]
+fn the_later_of_two_maps_wins() {
+    let text = going(
+        r#"rules: [Rule(name: "a", from: "Go", to: "entries(union({}[1 -> 2][3 -> 4], {}[3 -> 5][new_key({}) -> 6]))")]"#,
+    );
+    let language = Language::from_text(&text).unwrap();
+    let program = language.grammar().parse("go").unwrap();
+    let (_, plain) =
+        Runner::new(&language).trace_plainly(language.reference(), &program, Limits::default());
+    for outcome in [judge(&language, "go"), plain.outcome] {
+        assert_eq!(outcome.finals["v"], "[0, 6], [1, 2], [3, 5]");
+    }
+}
+
+#[test]
 fn the_least_integer_can_be_written() {
     let language = input("least-literal");
     assert_eq!(judge(&language, "key -2147483648").finals["v"], "1");

@@ -24,7 +24,7 @@ const PROGRAMS: usize = 12_000;
 const TYPED_PROGRAMS: usize = 5_000;
 
 /// Checks the definition by reading it, and by running generated programs on it.
-pub fn lint(language: &Language, seed: u64) -> Vec<LintFinding> {
+pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<LintFinding> {
     let mut findings: Vec<LintFinding> =
         language.static_lint().into_iter().map(LintFinding::from).collect();
     let generator = Generator::new(language);
@@ -32,7 +32,9 @@ pub fn lint(language: &Language, seed: u64) -> Vec<LintFinding> {
     let mut examiner = Examiner::new(&generator);
     let mut witnesses: BTreeMap<Symptom, Vec<Tree>> = BTreeMap::new();
     let mut taken = RuleSet::default();
-    for turn in 0..if generator.typing.is_some() { TYPED_PROGRAMS } else { PROGRAMS } {
+    for turn in
+        0..programs.unwrap_or(if generator.typing.is_some() { TYPED_PROGRAMS } else { PROGRAMS })
+    {
         // Unsound typing shows only in programs that run long, and gaps mostly in short ones.
         let is_deep = turn % if generator.typing.is_some() { 2 } else { 16 } == 1;
         let goal = if is_deep {

@@ -5,7 +5,10 @@
 //! what they then ask of its parts. So the rules may be about desugared syntax that no program writes.
 //! Annotations are unknowns until the end. What comes out is only likely to be accepted: the reference judges it.
 
+mod choose;
 mod grow;
 mod skeleton;
+mod specimens;
 
 pub(crate) use grow::{annotated_anew, by_derivation, is_accepted, regrown};
+pub(crate) use specimens::failing_phrases;

@@ -23,6 +23,8 @@ pub(super) struct Growth<'a> {
     pub unused: Vec<Tree>,
     /// The last number that was chosen: faults hide where operands are equal.
     pub last_number: Option<Tree>,
+    /// Whether it may use the specimens. The search for those must not.
+    pub has_specimens: bool,
     /// How many more phrases may be tried.
     pub tries_left: usize,
     /// How many more holes are filled rightly before one is filled whatever its goal.

@@ -52,7 +52,7 @@ impl Resolver<'_> {
         let function = |((id, equations), function): ((FunctionId, Vec<Equation>), &Function)| {
             let mut cases: Vec<_> =
                 equations.iter().filter_map(|equation| self.equation(id, equation)).collect();
-            if function.descends && !cases.is_empty() {
+            if function.descends && cases.first().is_some_and(|case| !case.inputs.is_empty()) {
                 cases.extend(self.descending_cases(id).into_iter().map(Arc::new));
             }
             (id, cases)

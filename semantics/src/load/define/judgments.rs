@@ -106,7 +106,10 @@ impl Resolver<'_> {
                     ),
                 ))
             }
-            ([], Some(problem)) if term::premise(&text).is_err() => Err(problem),
+            ([], Some(problem)) if term::premise(&text).is_err() => {
+                let hint = "; a rule writes a phrase by its constructor, as in `Fun(x, e)`";
+                Err(Problem::new(problem.span, problem.message + hint))
+            }
             _ => Ok(found.pop()),
         }
     }
@@ -275,7 +278,8 @@ impl Resolver<'_> {
             let written = instance.at(Mark::Output(index)).filter(|_| error_in(index).is_none());
             results.push(match written {
                 _ if error.is_some() && !output.is_threaded => Expr::Wildcard,
-                Some(term) => self.term(term, &output.sort, side),
+                Some(term) if output.is_threaded => self.term(term, &output.sort, side),
+                Some(term) => self.excusing(|resolver| resolver.term(term, &output.sort, side)),
                 None if output.is_threaded => Expr::Implicit,
                 None if side == Side::Pattern => Expr::Wildcard,
                 None => self

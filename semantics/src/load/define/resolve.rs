@@ -108,6 +108,14 @@ impl<'a> Resolver<'a> {
         self.scope.iter_mut().for_each(|variable| variable.is_used = true);
     }
 
+    /// Resolves something whose new variables may go unused, as those of a premise's outputs do in handouts.
+    pub fn excusing<T>(&mut self, resolve: impl FnOnce(&mut Self) -> T) -> T {
+        let known = self.scope.len();
+        let resolved = resolve(self);
+        self.scope[known..].iter_mut().for_each(|variable| variable.is_used = true);
+        resolved
+    }
+
     /// Ends a clause.
     pub fn close_scope(&mut self, may_discard: bool) {
         let is_idle = |it: &Variable| !it.is_used && !may_discard && !it.name.starts_with('_');
@@ -259,12 +267,7 @@ impl<'a> Resolver<'a> {
         side: Side,
     ) -> Expr {
         if side == Side::Pattern {
-            return self.give_up(
-                operands,
-                side,
-                span,
-                "a pattern cannot compute with a map; move this to a premise".to_owned(),
-            );
+            return self.refuse_in_pattern("a map", operands, span);
         }
         if primitive == Primitive::Substitute && self.signature.variable.is_none() {
             self.error(span, "`subst` needs the language's `binding` section");
@@ -328,6 +331,15 @@ impl<'a> Resolver<'a> {
         }
     }
 
+    fn refuse_in_pattern(&mut self, what: &str, operands: &[Term], span: Span) -> Expr {
+        self.give_up(
+            operands,
+            Side::Pattern,
+            span,
+            format!("a pattern cannot compute with {what}; move this to a premise"),
+        )
+    }
+
     /// Resolves the operands of something unknown, so that they raise no false errors later.
     fn give_up(&mut self, operands: &[Term], side: Side, span: Span, message: String) -> Expr {
         operands.iter().for_each(|operand| drop(self.term(operand, &Type::ANY, side)));
@@ -384,12 +396,7 @@ impl<'a> Resolver<'a> {
         side: Side,
     ) -> Expr {
         if side == Side::Pattern {
-            return self.give_up(
-                operands,
-                side,
-                span,
-                format!("a pattern cannot compute with `{name}`; move this to a premise"),
-            );
+            return self.refuse_in_pattern(&format!("`{name}`"), operands, span);
         }
         let primitives =
             || Primitive::ALL.iter().copied().filter(|primitive| primitive.name() == name);

@@ -13,21 +13,31 @@ use super::term::Term;
 use crate::core::Head;
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     fn bits(&self, key: Term) -> u64 {
         match key.as_small() {
             Some(value) => value as u64,
             None if key.is_unique() => (key.index() + key.head().index()) as u64,
-            None => FxBuildHasher.hash_one((self.text(key), self.as_big(key))),
+            None => self.digest(key),
         }
     }
 
-    #[inline]
-    fn is_same_key(&self, a: Term, b: Term) -> bool {
-        a == b || (!b.is_unique() && a.head() == b.head() && self.order(a, b).is_eq())
+    #[cold]
+    fn digest(&self, key: Term) -> u64 {
+        FxBuildHasher.hash_one((self.text(key), self.as_big(key)))
     }
 
-    #[inline]
+    #[inline(always)]
+    fn is_same_key(&self, a: Term, b: Term) -> bool {
+        a == b || (!b.is_unique() && self.hold_the_same(a, b))
+    }
+
+    #[cold]
+    fn hold_the_same(&self, a: Term, b: Term) -> bool {
+        a.head() == b.head() && self.order(a, b).is_eq()
+    }
+
+    #[inline(always)]
     pub(crate) fn fetch(&self, mut map: Term, key: Term) -> Option<Term> {
         let mut path = self.bits(key);
         while map.is(Head::MAP) {

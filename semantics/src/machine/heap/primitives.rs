@@ -54,6 +54,11 @@ impl Heap {
             Text => return self.spelling(a, signature).map(|text| self.string(text)).transpose(),
             Update if is_map(a) && b.arity() == 0 => self.update(a, b, c),
             Fresh | Generalize | Instantiate => return Ok(None),
+            Union if is_map(a) && is_map(b) => {
+                self.entries(b).into_iter().try_fold(a, |map, (key, value)| {
+                    self.make_room().map(|()| self.update(map, key, value))
+                })?
+            }
             NewKey if is_map(a) => {
                 Term::small(Primitive::new_key(|key| self.fetch(a, Term::small(key)).is_some()))
             }
