@@ -13,7 +13,8 @@ pub struct Request<'a> {
     pub program: &'a str,
     /// Whether to report each step, if the implementation can.
     pub steps: bool,
-    /// How long an implementation in another process may take.
+    /// How long an implementation in another process may take. With a smaller `processor_time`,
+    /// one that is only waiting for a processor is given longer.
     pub timeout: Duration,
     /// How much of that it may spend computing, where the system tells. A busy machine does not use this up.
     pub processor_time: Duration,

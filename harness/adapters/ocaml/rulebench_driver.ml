@@ -139,6 +139,27 @@ let from_tree convert request =
 external input_descriptor : int -> in_channel = "caml_ml_open_descriptor_in"
 external output_descriptor : int -> out_channel = "caml_ml_open_descriptor_out"
 
+external exit_at_once : int -> 'a = "caml_sys_exit"
+
+(* A submission may exit with any status, so a child that is to be replaced ends by a signal. *)
+let end_by signal =
+  (try Sys.set_signal signal Signal_default with _ -> ());
+  Unix.kill (Unix.getpid ()) signal
+
+let asks_for_restart = Sys.sigusr2
+
+(* Loading may take seconds, and every failed case is asked again after a restart. So the work is
+   done in a fork, and a restart is another. The parent ends as any other child does. *)
+let rec in_forks work =
+  match Unix.fork () with
+  | exception _ -> work ()
+  | 0 -> work ()
+  | child -> (
+      match snd (Unix.waitpid [] child) with
+      | WSIGNALED signal when signal = asks_for_restart -> in_forks work
+      | WSIGNALED signal | WSTOPPED signal -> end_by signal
+      | WEXITED code -> exit_at_once code)
+
 let serve read (answer : _ -> string) entry =
   loading := false;
   allow_seconds 0.0;
@@ -157,5 +178,10 @@ let serve read (answer : _ -> string) entry =
     in
     Option.fold ~none:answered ~some:crash !undefined
   in
-  send "ready";
-  try while true do send (run (input_line requests)) done with End_of_file -> ()
+  let rec answer_all () =
+    match input_line requests with
+    | exception End_of_file -> ()
+    | "" -> end_by asks_for_restart
+    | request -> send (run request); answer_all ()
+  in
+  in_forks (fun () -> send "ready"; answer_all ())

@@ -41,6 +41,7 @@ pub(super) struct AdapterFile {
     pub jsonl: String,
     pub plain: bool,
     pub isolates: bool,
+    pub restarts: bool,
     pub tree: String,
 }
 

@@ -230,6 +230,10 @@ impl Adapter {
         self.file.isolates
     }
 
+    pub(crate) fn restarts(&self) -> bool {
+        self.file.restarts
+    }
+
     pub(crate) fn prints_plainly(&self) -> bool {
         self.file.plain || self.running() == Running::OncePerProgram
     }

@@ -47,8 +47,9 @@ pub struct Examinee<'a> {
     target_readings: Vec<Mutant>,
     asks_for_steps: bool,
     answers: u32,
-    /// The time of those answers, but for the first, which includes starting up.
-    time_answering: Duration,
+    /// The times of the first of those answers, in order of size. Unlike their mean, their median
+    /// is hardly moved by a restart or a busy machine.
+    answer_times: Vec<Duration>,
     keeps_state: bool,
     pub(crate) has_reported_error: bool,
     /// Time spent waiting for answers that never came.
@@ -57,6 +58,7 @@ pub struct Examinee<'a> {
 
 /// An implementation's speed is taken as known after this many answers.
 const SETTLED_AFTER: u32 = 10;
+const MOST_TIMED: usize = 1_000;
 /// Two of the ticks in which the kernel counts processor time.
 const QUICKEST_LOOK: Duration = Duration::from_millis(20);
 
@@ -83,7 +85,7 @@ impl<'a> Examinee<'a> {
             target_readings,
             asks_for_steps: false,
             answers: 0,
-            time_answering: Duration::ZERO,
+            answer_times: Vec::new(),
             keeps_state: false,
             has_reported_error: false,
             time_lost: Duration::ZERO,
@@ -125,7 +127,9 @@ impl<'a> Examinee<'a> {
         let Patience { timeout, wall_clock, .. } = self.patience;
         let allowed = match self.answers {
             0..SETTLED_AFTER => timeout / 10,
-            answers => (self.time_answering / answers * 50).max(QUICKEST_LOOK).min(timeout),
+            _ => (self.answer_times[self.answer_times.len() / 2] * 50)
+                .max(QUICKEST_LOOK)
+                .min(timeout),
         };
         let answer = self.ask(sample, allowed, (allowed * 5).min(wall_clock));
         (answer.outcome.status != Status::Timeout).then(|| self.judge(sample, answer))
@@ -164,7 +168,10 @@ impl<'a> Examinee<'a> {
         if answer.outcome.status == Status::Limit && started.elapsed() >= QUICKEST_LOOK {
             self.time_lost += started.elapsed();
         } else if !matches!(answer.outcome.status, Status::Crash | Status::Timeout) {
-            self.time_answering += started.elapsed() * self.answers.min(1);
+            if self.answer_times.len() < MOST_TIMED {
+                let time = started.elapsed();
+                self.answer_times.insert(self.answer_times.partition_point(|&it| it < time), time);
+            }
             self.answers += 1;
         } else if started.elapsed() >= QUICKEST_LOOK {
             self.time_lost += started.elapsed();

@@ -93,6 +93,18 @@ impl Connection {
         true
     }
 
+    /// Has the driver go back to how it was when it had loaded, which spares loading again.
+    /// One that does not greet again is ended.
+    pub(crate) fn ask_to_restart(&mut self) -> bool {
+        self.process = self.process.take().and_then(|mut process| {
+            process.send(b"\n");
+            process.read_line(self.start_time).ok()?;
+            process.forget_stderr();
+            Some(process)
+        });
+        true
+    }
+
     fn start(&self, process: &mut Process, first_request: &[u8]) -> Result<(), Stop> {
         if self.started == Started::WhenItGreets {
             process.read_line(self.start_time)?;

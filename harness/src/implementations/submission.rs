@@ -40,6 +40,8 @@ pub struct Submission {
     prints_plainly: bool,
     /// Whether its driver already gives each program a fresh start.
     isolates: bool,
+    /// Whether its driver can start afresh when it is asked to.
+    restarts: bool,
 }
 
 #[derive(Debug)]
@@ -181,6 +183,7 @@ impl Submission {
             trees: adapter.trees().cloned(),
             prints_plainly: adapter.prints_plainly(),
             isolates: adapter.isolates(),
+            restarts: adapter.restarts(),
         })
     }
 }
@@ -188,8 +191,10 @@ impl Submission {
 impl Implementation for Submission {
     fn restart(&mut self) -> bool {
         match &mut self.channel {
-            Channel::Protocol(connection) if !self.isolates => connection.restart(),
-            _ => false,
+            Channel::Protocol(_) if self.isolates => false,
+            Channel::Protocol(connection) if self.restarts => connection.ask_to_restart(),
+            Channel::Protocol(connection) => connection.restart(),
+            Channel::Files(_) => false,
         }
     }
 

@@ -213,6 +213,11 @@ impl Tree {
         Some(Duration::from_millis(ticks * 1_000 / rustix::param::clock_ticks_per_second()))
     }
 
+    /// Whether it or a descendant has work to do, and so lacks only a processor or a disk.
+    pub(crate) fn is_at_work(&self) -> bool {
+        is_at_work(self.group().as_raw_pid())
+    }
+
     /// Ends the group. It is cheap enough for every case, as it does not look for strays.
     pub(crate) fn reap(&mut self) -> io::Result<ExitStatus> {
         if !std::mem::replace(&mut self.reaped, true) {
@@ -254,9 +259,19 @@ fn stat_fields(id: i32) -> Option<String> {
 fn ticks_below(id: i32) -> Option<u64> {
     let fields = stat_fields(id)?;
     let own = fields.split(' ').skip(11).take(4).map(|ticks| ticks.parse::<u64>().ok());
-    let children = fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap_or_default();
-    let running = children.split_whitespace().filter_map(|child| ticks_below(child.parse().ok()?));
+    let running = children(id).into_iter().filter_map(ticks_below);
     Some(own.sum::<Option<u64>>()? + running.sum::<u64>())
+}
+
+fn is_at_work(id: i32) -> bool {
+    let threads = fs::read_dir(format!("/proc/{id}/task")).into_iter().flatten().flatten();
+    let mut states = threads.filter_map(|it| stat_fields(it.file_name().to_str()?.parse().ok()?));
+    states.any(|fields| fields.starts_with(['R', 'D'])) || children(id).into_iter().any(is_at_work)
+}
+
+fn children(id: i32) -> Vec<i32> {
+    let ids = fs::read_to_string(format!("/proc/{id}/task/{id}/children")).unwrap_or_default();
+    ids.split_whitespace().filter_map(|child| child.parse().ok()).collect()
 }
 
 fn process_table() -> Vec<TableRow> {

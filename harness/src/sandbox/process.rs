@@ -17,6 +17,11 @@ use crate::sandbox::cleanup::{Mark, Tree};
 const STDERR_TAIL_BYTES: usize = 2000;
 /// How often to look for an exit that the pipes do not show, as when a grandchild holds them.
 const TICK: Duration = Duration::from_millis(10);
+/// How many times its limit by the clock a child may take while it has processor time left and is
+/// at work. This ends one whose processor time cannot all be seen.
+const MOST_DELAY: u32 = 20;
+/// A tree whose processes take turns may seem idle at any one look.
+const IDLE_LOOKS: u32 = 3;
 const CENSUS_INTERVAL: Duration = Duration::from_millis(100);
 
 /// What a child may not exceed.
@@ -209,7 +214,8 @@ impl Process {
     ) -> Result<(), Stop> {
         let start = Instant::now();
         let mut pause = Duration::from_micros(50);
-        let (mut exit, mut used_before) = (None, None);
+        let (mut exit, mut used_before, mut idle_looks) = (None, None, 0);
+        let counts_processor = self.processor_time < timeout;
         self.next_census = self.next_census.max(start + TICK);
         loop {
             let moved = self.transfer()?;
@@ -219,7 +225,14 @@ impl Process {
             if done(self) {
                 return Ok(());
             }
-            let left = timeout.saturating_sub(start.elapsed());
+            let mut left = timeout.saturating_sub(start.elapsed());
+            if left.is_zero() && counts_processor {
+                // A busy machine must not use up its time.
+                idle_looks = if self.tree.is_at_work() { 0 } else { idle_looks + 1 };
+                if idle_looks < IDLE_LOOKS && start.elapsed() / MOST_DELAY < timeout {
+                    left = TICK;
+                }
+            }
             match exit {
                 // What it wrote before it exited is still to be read.
                 Some(_) if moved && !left.is_zero() => continue,
@@ -232,7 +245,7 @@ impl Process {
                 None => self.count_processes()?,
             }
             // Most answers come before the first look, which makes them no slower.
-            if self.processor_time < timeout
+            if counts_processor
                 && start.elapsed() >= TICK
                 && let Some(used) = self.tree.processor_time()
                 && used.saturating_sub(*used_before.get_or_insert(used)) >= self.processor_time

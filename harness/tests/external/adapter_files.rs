@@ -56,7 +56,7 @@ fn the_built_in_adapters_load() {
 #[ignore = "needs Python"]
 fn the_manuals_example_works() {
     let manual = include_str!("../../../docs/adapters.md");
-    let example = &manual[manual.find("Adapter(").unwrap()..];
+    let example = &manual[manual.rfind("Adapter(").unwrap()..];
     let example = &example[..example.find("```").unwrap()];
     let adapter = Adapter::parse(example, &settings(&[("entry", "run")])).unwrap();
     let source = "print('loading')\ndef run(text):\n    return [str(1 // int(text))]\n";

@@ -53,6 +53,18 @@ fn processor_time_is_used_up_by_computing_and_not_by_waiting() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_clock_stops_one_that_sleeps_and_not_one_that_waits_for_a_processor() {
+    let mut request = Request::new("a", Duration::from_millis(501));
+    request.processor_time = Duration::from_millis(500);
+    let mut sleeping = JsonlCommand::new("read -r request; sleep 600");
+    assert_fails(sleeping.answer(request), Status::Timeout, "did not finish");
+    // By the time that it starts to compute, the clock leaves it less than its processor time.
+    let mut delayed = JsonlCommand::new("read -r request; sleep 0.3; while :; do :; done");
+    assert_fails(delayed.answer(request), Status::Timeout, "was still computing");
+}
+
+#[test]
 fn steps_are_asked_for_and_read() {
     let mut request = Request::new("a", PATIENCE);
     request.steps = true;

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use rulebench_harness::{Adapter, BuildError, Containment, Submission};
+use rulebench_harness::{Adapter, BuildError, Containment, Implementation, Submission};
 use rulebench_semantics::Status;
 
 use crate::support::*;
@@ -145,4 +145,22 @@ fn compile_errors_point_at_the_students_line() {
             other => panic!("{other:?}"),
         }
     }
+}
+
+#[test]
+#[ignore = "needs OCaml"]
+fn a_restart_forgets_state_and_does_not_load_again() {
+    let source = r#"
+        let loader = Unix.getpid ()
+        let count = ref 0
+        let interp text =
+          if text = "abort" then Unix.kill (Unix.getpid ()) Sys.sigabrt;
+          incr count; Some [string_of_int loader; string_of_int !count]"#;
+    let mut submission = build(&adapter(), &[("mine.ml", source)]);
+    let first = output(&mut submission, "");
+    assert_eq!(output(&mut submission, ""), ["2", &first[1]]);
+    assert!(submission.restart());
+    assert_eq!(output(&mut submission, ""), first);
+    assert_fails(ask(&mut submission, "abort"), Status::Crash, "SIGABRT");
+    assert_eq!(output(&mut submission, "")[0], "1");
 }
