@@ -1,9 +1,11 @@
 //! What every report of grades says in the same words.
 
 use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
 use rulebench_corpus::{PROGRAMS, Points, SYNTAX};
 use rulebench_grading::{Cause, Credit, Grade, Loss, PartGrade, State};
+use rulebench_harness::FaultKind;
 
 use crate::text::counted;
 
@@ -64,8 +66,27 @@ pub(crate) fn remarks(part: &PartGrade) -> Vec<String> {
     remarks
 }
 
+/// The first suspects of the faults that were found, each with what it cost, the costliest first.
+pub(crate) fn costliest_faults(grade: &Grade) -> Vec<String> {
+    let mut costs: BTreeMap<String, Points> = BTreeMap::new();
+    for part in &grade.parts {
+        for loss in part.losses.iter().filter(|loss| loss.points() > Points::ZERO) {
+            let Cause::Fault(at) = loss.cause else { continue };
+            let suspect = match &part.results.findings[at] {
+                finding if finding.kind == FaultKind::Syntax => SYNTAX,
+                finding => finding.rules.first().map_or("a fault", String::as_str),
+            };
+            *costs.entry(grade.qualified(part, suspect)).or_default() +=
+                loss.points().scaled_to(part.worth);
+        }
+    }
+    let mut costs: Vec<_> = costs.into_iter().collect();
+    costs.sort_by_key(|&(_, cost)| Reverse(cost));
+    costs.into_iter().map(|(name, cost)| format!("{name} ({cost})")).collect()
+}
+
 /// The rules whose own cases failed, the costliest first; then `syntax` and `programs`, if theirs did.
-pub(crate) fn costliest(grade: &Grade) -> Vec<String> {
+pub(crate) fn costliest_rules(grade: &Grade) -> Vec<String> {
     let mut failed: Vec<_> = grade.credits().filter(|(_, it)| it.failed > Points::ZERO).collect();
     failed.sort_by_key(|(_, it)| (it.name == PROGRAMS, it.name == SYNTAX, Reverse(it.failed)));
     failed.into_iter().map(|(name, _)| name).collect()

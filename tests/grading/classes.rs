@@ -47,6 +47,20 @@ fn everyone_gets_a_row_and_a_page() {
 }
 
 #[test]
+fn the_teacher_is_told_the_fault_and_not_the_rules_that_it_drags_down() {
+    let desk = Desk::new();
+    desk.write("class/faulty.sh", faulty());
+    let output = desk.command("grade corpus --each class --out out").output().unwrap();
+    let cost = 100.0 - desk.table()["faulty"]["score"].parse::<f64>().unwrap();
+    let fault = format!("twice ({cost:.2})");
+    assert!(
+        String::from_utf8_lossy(&output.stdout).ends_with(&format!("  {fault}\n")),
+        "{output:?}"
+    );
+    assert!(desk.read("out/index.html").contains(&fault));
+}
+
+#[test]
 fn names_and_output_stay_text() {
     let desk = mixed_class();
     let output =

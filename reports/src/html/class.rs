@@ -14,7 +14,7 @@ use super::class_cases::{often_failed, quoted};
 use super::finding::headline;
 use super::page::page;
 use super::verbatim::{program, prose};
-use crate::standing::trouble;
+use crate::standing::{costliest_faults, trouble};
 use crate::text::{counted, one_line};
 
 const MOST_FAULTS: usize = 10;
@@ -44,8 +44,8 @@ pub fn class(assignment: &Assignment, rows: &[Row], corpus: &Path, out: &Path) -
             p.aside { "This page may show hidden cases. Each student's own page shows none." }
         }
         (spread(&scores))
-        (often_failed(assignment, rows, &format!("rulebench rescore {corpus} --out {out}")))
         (common_faults(assignment, rows))
+        (often_failed(assignment, rows, &format!("rulebench rescore {corpus} --out {out}")))
         (notes(rows))
         (matrix(rows))
     };
@@ -81,7 +81,7 @@ fn common_faults(assignment: &Assignment, rows: &[Row]) -> Markup {
     for (student, row) in rows.iter().enumerate() {
         for (place, part) in row.grade.parts.iter().enumerate() {
             for loss in &part.losses {
-                let Cause::Fault(at) = loss.cause else { continue };
+                let (Cause::Fault(at), 1..) = (loss.cause, loss.cases()) else { continue };
                 let finding = &part.results.findings[at];
                 let (costs, findings) =
                     faults.entry((place, finding.kind, finding.rules.first())).or_default();
@@ -94,6 +94,8 @@ fn common_faults(assignment: &Assignment, rows: &[Row]) -> Markup {
     faults.sort_by_key(|(_, (costs, _))| {
         Reverse((costs.len(), costs.values().copied().sum::<Points>()))
     });
+    let shared = faults.partition_point(|(_, (costs, _))| costs.len() > 1);
+    let shown = if shared > 0 { shared } else { faults.len() }.min(MOST_FAULTS);
     html! {
         @if !faults.is_empty() {
             h2 { "Most common faults" }
@@ -104,10 +106,10 @@ fn common_faults(assignment: &Assignment, rows: &[Row]) -> Markup {
                         th scope="col" { "Fault" } th scope="col" { "A program that shows it" }
                     }
                 }
-                tbody { @for (part, it) in faults.iter().take(MOST_FAULTS) { (fault(assignment, rows, *part, it)) } }
+                tbody { @for (part, it) in faults.iter().take(shown) { (fault(assignment, rows, *part, it)) } }
             }
-            @if faults.len() > MOST_FAULTS {
-                p.aside { "The students' pages have " (counted(faults.len() - MOST_FAULTS, "other fault")) "." }
+            @if faults.len() > shown {
+                p.aside { "The students' pages have " (counted(faults.len() - shown, "other fault")) "." }
             }
         }
     }
@@ -174,11 +176,14 @@ fn matrix(rows: &[Row]) -> Markup {
     columns.sort_by_key(|(_, losers)| Reverse(*losers));
     let parts = rows.first().map_or(&[][..], |row| &row.grade.parts);
     let parts = if parts.len() > 1 { parts } else { &[] };
+    let faults: Vec<Vec<String>> = rows.iter().map(|row| costliest_faults(&row.grade)).collect();
+    let has_faults = faults.iter().any(|own| !own.is_empty());
     html! {
         h2 #students { "Students against rules" }
         p.legend {
             "The percentage of each rule's points:" span { "· all" } span.part { "1–99 some" } " " span.nil { "0 none" }
-            br; "The rules that most students lost on come first."
+            br; "A rule's cases use other rules too, so it can lose points to a fault that is elsewhere. "
+            "The rules that most students lost on come first."
             @if columns.len() < names.len() {
                 " Left out: " (counted(names.len() - columns.len(), "rule")) " of which nobody failed a case."
             }
@@ -190,15 +195,16 @@ fn matrix(rows: &[Row]) -> Markup {
                         th scope="col" { "Student" } th.number scope="col" { "Score" }
                         @for part in parts { th.number scope="col" { (one_line(&part.name)) } }
                         th.number scope="col" { "Cases passed" }
+                        @if has_faults { th scope="col" { "Costliest fault" } }
                         @for (rule, _) in &columns { th.cell scope="col" { span { (one_line(&names[*rule])) } } }
                     }
                     tr {
-                        td.aside { "Students who failed a case" } td colspan=(2 + parts.len()) {}
+                        td.aside { "Students who failed a case" } td colspan=(2 + parts.len() + usize::from(has_faults)) {}
                         @for (_, losers) in &columns { td.cell { (losers) } }
                     }
                 }
                 tbody {
-                    @for (row, credits) in rows.iter().zip(&credits) {
+                    @for ((row, credits), faults) in rows.iter().zip(&credits).zip(&faults) {
                         @let grade = &row.grade;
                         tr {
                             th scope="row" { (links([row])) }
@@ -209,9 +215,10 @@ fn matrix(rows: &[Row]) -> Markup {
                                     @if let Some(trouble) = trouble(grade) { strong.bad { (one_line(&trouble)) } " " }
                                     (grade.passed()) "/" (grade.cases())
                                 }
+                                @if has_faults { td { (one_line(faults.first().map_or("", String::as_str))) } }
                                 @for (rule, _) in &columns { (cell(credits[*rule])) }
                             } @else {
-                                td colspan=(columns.len() + 1) { strong.bad { (one_line(&trouble(grade).unwrap_or_default())) } }
+                                td colspan=(columns.len() + 1 + usize::from(has_faults)) { strong.bad { (one_line(&trouble(grade).unwrap_or_default())) } }
                             }
                         }
                     }

@@ -6,13 +6,13 @@ use std::collections::HashMap;
 use maud::{Markup, html};
 use rulebench_corpus::{Assignment, Corpus};
 use rulebench_grading::Row;
-use rulebench_semantics::{Case, Outcome};
+use rulebench_semantics::{Case, Outcome, Status};
 
 use super::answer::{answer, case};
 use crate::text::{counted, one_line};
 
 /// The rest are folded away.
-const MOST_SHOWN: usize = 8;
+const MOST_SHOWN: usize = 5;
 
 struct Flagged<'a> {
     corpus: &'a Corpus,
@@ -37,7 +37,11 @@ fn flagged<'a>(assignment: &'a Assignment, rows: &'a [Row]) -> Vec<Flagged<'a>> 
             if failed < 2 || failed <= passed {
                 continue;
             }
-            let answers = || failures.iter().filter_map(|failure| failure.actual.as_ref());
+            let answers = || {
+                let answers = failures.iter().filter_map(|failure| failure.actual.as_ref());
+                // To crash or hang alike is not to read the handout alike.
+                answers.filter(|it| !matches!(it.status, Status::Crash | Status::Timeout))
+            };
             let mut counts: HashMap<&Outcome, usize> = HashMap::new();
             answers().for_each(|answer| *counts.entry(answer).or_default() += 1);
             let agreed = answers().map(|it| (it, counts[it])).max_by_key(|&(_, count)| count);
@@ -51,7 +55,11 @@ fn flagged<'a>(assignment: &'a Assignment, rows: &'a [Row]) -> Vec<Flagged<'a>> 
             flagged.push(Flagged { corpus, case, id, failed, judged: failed + passed, agreed });
         }
     }
-    flagged.sort_by_key(|it| (Reverse(it.failed * 1000 / it.judged), it.case.program.len()));
+    // A case that many fail, each for a fault of their own, says little of the handout.
+    flagged.sort_by_key(|it| {
+        let shares = [it.agreed.map_or(0, |(_, count)| count), it.failed];
+        (Reverse(shares.map(|count| count * 1000 / it.judged)), it.case.program.len())
+    });
     flagged
 }
 
@@ -64,7 +72,7 @@ pub(crate) fn often_failed(assignment: &Assignment, rows: &[Row], rescore: &str)
     html! {
         h2 #cases { "Cases that most of the class fails" }
         @if let Some(first) = shown.first() {
-            p { "Check these against the handout, above all where many give the same answer." }
+            p { "Check these against the handout. Those on which most give the same wrong answer come first." }
             (table(shown))
             @if !folded.is_empty() {
                 details { summary { (counted(folded.len(), "more case")) } (table(folded)) }
@@ -100,7 +108,7 @@ pub(crate) fn quoted(word: &str) -> String {
 fn table(flagged: &[Flagged<'_>]) -> Markup {
     html! {
         table.listing.cases {
-            thead { tr { @for name in ["Case", "Expected", "Commonest answer"] { th scope="col" { (name) } } th.number scope="col" { "Failed" } } }
+            thead { tr { @for name in ["Case", "Expected", "Commonest wrong answer"] { th scope="col" { (name) } } @for name in ["Gave it", "Failed"] { th.number scope="col" { (name) } } } }
             tbody {
                 @for it in flagged {
                     tr {
@@ -108,10 +116,11 @@ fn table(flagged: &[Flagged<'_>]) -> Markup {
                         td { (answer(&it.case.outcome)) }
                         td {
                             @match it.agreed {
-                                Some((agreed, count)) => { (answer(agreed)) " " span.aside { "from " (count) } }
+                                Some((agreed, _)) => (answer(agreed)),
                                 None => span.absent { "no two agree" },
                             }
                         }
+                        td.number { @if let Some((_, count)) = it.agreed { (count) } }
                         td.number { (it.failed) " of " (it.judged) }
                     }
                 }

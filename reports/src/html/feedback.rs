@@ -9,7 +9,7 @@ use rulebench_grading::{Cause, Credit, Grade, Loss, PartGrade, Row, State};
 use super::answer::{answer, case, lead, title};
 use super::finding::{finding, headline};
 use super::page::{anchor, page};
-use super::verbatim::prose;
+use super::verbatim::{program, prose};
 use crate::standing::{UNJUDGED, cases_of, remarks, unexplained};
 use crate::text::{counted, many_lines, one_line};
 
@@ -106,23 +106,27 @@ fn loss_anchor(part: &PartGrade, place: usize) -> String {
 fn deductions(part: &PartGrade) -> Markup {
     html! {
         h2 { "Where the points went" }
-        table.listing.sum {
+        table.listing.sum.deductions {
             tbody {
-                tr { th scope="row" { "All cases" } td { (counted(part.cases, "case")) } td.number { (Points::FULL) } }
+                tr { th scope="row" colspan="2" { "All cases" } td { (counted(part.cases, "case")) } td.number { (Points::FULL) } }
                 @for (place, loss) in part.losses.iter().enumerate() {
                     tr {
                         th scope="row" { a href={ "#" (loss_anchor(part, place)) } { (heading(part, place, loss)) } }
+                        td { @if let Cause::Fault(at) = loss.cause { (program(&part.results.findings[at].program)) } }
                         td { (cases_of(loss)) }
-                        td.number { "−" (loss.points()) }
+                        td.number { @if loss.points() > Points::ZERO { "−" } (loss.points()) }
                     }
                 }
                 @if part.held_back > Points::ZERO {
-                    tr { th scope="row" colspan="2" { "Held back" } td.number { "−" (part.held_back) } }
+                    tr { th scope="row" colspan="3" { "Held back" } td.number { "−" (part.held_back) } }
                 }
             }
-            tfoot { tr { th scope="row" colspan="2" { "Score" } td.number { (part.score) } } }
+            tfoot { tr { th scope="row" colspan="3" { "Score" } td.number { (part.score) } } }
         }
-        p.aside { "Each case has fixed points, and the score is the sum for those that pass." }
+        p.aside {
+            "Each case has fixed points, and the score is the sum for those that pass."
+            @if part.results.findings.len() > 1 { " A case that meets several faults is counted under one of them." }
+        }
     }
 }
 
@@ -137,6 +141,8 @@ fn section(corpus: &Corpus, part: &PartGrade, place: usize, loss: &Loss) -> Mark
                     summary { (loss.points()) " points, on " (cases_of(loss)) }
                     (lost_cases(corpus, loss))
                 }
+            } @else {
+                p.aside { "No lost case is put down to this fault, so it cost nothing more." }
             }
             @if let Some(found) = found { (finding(&corpus.language, found)) }
         }
