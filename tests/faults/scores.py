@@ -1,16 +1,18 @@
 #!/usr/bin/env python3
 """Grade the planted faults, and ask whether the points are lost where the fault is.
 
-    tests/faults/scores.py target/release/rulebench [--seed S] [--verbose] [LANG...]
+    tests/faults/scores.py target/release/rulebench [--seed S] [--keep DIR] [--verbose] [LANG...]
 
 A fault is of one rule if each of its labelled suspects that the corpus grades is a rule, and its
 kind is not one of reading text. It is placed if one of those rules keeps the least share of its
-points; alone, if no other rule keeps as little.
+points; alone, if no other rule keeps as little. It costs no rule anything if only the cases of
+`programs` or `syntax` show it.
 """
 
 import argparse
 import csv
 import shlex
+import shutil
 import statistics
 import sys
 import tempfile
@@ -44,6 +46,7 @@ class Graded:
 
 def grade(rulebench: str, faults: list[Implementation], corpus: Path, folder: Path) -> list[Graded]:
     """The faults must be all of interpreters, or all of compilers."""
+    shutil.rmtree(folder / "class", ignore_errors=True)
     (folder / "class").mkdir(parents=True)
     for number, fault in enumerate(faults):
         *python, main = fault.write(folder / "class" / str(number))
@@ -67,11 +70,12 @@ def summary(name: str, results: list[Graded]) -> str:
     of_rule = [it for it in exposed if it.own_rules()]
     placed = [it for it in of_rule if it.worst_rules() & it.own_rules()]
     alone = [it for it in placed if it.worst_rules() <= it.own_rules()]
+    in_no_rule = [it for it in of_rule if not it.worst_rules()]
     scores = [it.score for it in of_rule]
     return (
         f"{name}: {len(exposed)} of {len(results)} exposed; of {len(of_rule)} in one rule, "
-        f"{len(placed)} placed ({len(alone)} alone), {sum(it >= 90 for it in scores)} keep 90, "
-        f"median {statistics.median(scores):.1f}"
+        f"{len(placed)} placed ({len(alone)} alone), {len(in_no_rule)} cost no rule anything, "
+        f"{sum(it >= 90 for it in scores)} keep 90, median {statistics.median(scores):.1f}"
     )
 
 
@@ -81,18 +85,23 @@ def main() -> int:
     parser.add_argument("languages", nargs="*", metavar="LANG", help="default: all")
     parser.add_argument("--seed", default="1", help="of the corpora")
     parser.add_argument("--verbose", action="store_true", help="list the faults that fall short")
+    parser.add_argument(
+        "--keep", type=Path, metavar="DIR", help="keep corpora and results here, and reuse them"
+    )
     options = parser.parse_intermixed_args()
     everything: list[Graded] = []
     for language in options.languages or LANGUAGES:
         faults = [it for it in load(language) + load_further(language) if it.edits]
         results: list[Graded] = []
         with tempfile.TemporaryDirectory() as scratch:
-            corpus = Path(scratch, "corpus")
-            build = ["corpus", language, "--seed", options.seed, "--out", str(corpus)]
-            call([options.rulebench, *build], statuses=(0,))
+            corpus = Path(options.keep or scratch, language)
+            if not (corpus / "cases.jsonl").exists():
+                build = ["corpus", language, "--seed", options.seed, "--out", str(corpus)]
+                call([options.rulebench, *build], statuses=(0,))
             for compiler in sorted({fault.compiler for fault in faults}):
                 own = [fault for fault in faults if fault.compiler == compiler]
-                results += grade(options.rulebench, own, corpus, Path(scratch, str(compiler)))
+                folder = corpus.with_name(f"{language}-{'compilers' if compiler else 'faults'}")
+                results += grade(options.rulebench, own, corpus, folder)
         for it in results if options.verbose else []:
             if it.score == 100 or (it.own_rules() and not it.worst_rules() & it.own_rules()):
                 worst = ", ".join(f"{rule} {it.shares[rule]}" for rule in sorted(it.worst_rules()))
@@ -100,6 +109,13 @@ def main() -> int:
                 print(f"  {it.fault.id} {it.score}: {it.fault.suspects} {own_share}; {worst}")
         print(summary(language, results), flush=True)
         everything += results
+    languages = options.languages or LANGUAGES
+    further = {(it.language, it.id) for name in languages for it in load_further(name)}
+    for name, is_further in [("first tables", False), ("further/", True)]:
+        own_results = [
+            it for it in everything if ((it.fault.language, it.fault.id) in further) == is_further
+        ]
+        print(summary(name, own_results))
     print(summary("all", everything))
     return 0
 
