@@ -48,7 +48,7 @@ impl Subject<'_> {
                 *sort = larger;
             }
             let does = format!(
-                "goes on with any {} where it needs one of sort {}: the check comes late or never",
+                "goes on with any {} where it needs a {}: the check comes late or never",
                 sorts[larger].name, own.name
             );
             Some(Rewrite { is_wider: true, ..rewrite("late-check", 0, does, vec![clause]) })

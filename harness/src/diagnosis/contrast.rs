@@ -4,11 +4,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use rulebench_generators::{Change, Neighbour, Written};
-use rulebench_semantics::core::{Expr, Primitive};
+
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status, Tree};
 
 use super::lab::{Lab, Record, Symptom};
+use super::relevance::{able_to_give, handles_names, is_of_a_constant, is_of_another_form};
 use super::traits::{Trait, has};
 use crate::check::report::FaultKind;
 use crate::check::steps;
@@ -49,17 +50,6 @@ pub(super) fn difference(language: &Language, texts: [&str; 2]) -> [Range<usize>
         }
         own => own[0].start..own[own.len() - 1].end,
     })
-}
-
-/// Whether a rule binds a name, or looks one up.
-fn handles_names(language: &Language, rule: RuleId) -> bool {
-    let mut is_of_names = |part: &Expr| {
-        matches!(
-            part,
-            Expr::Primitive(Primitive::Update | Primitive::Fetch | Primitive::Substitute, _)
-        )
-    };
-    language.semantics().rules[rule].clause.body().any(|expr| expr.any(&mut is_of_names))
 }
 
 impl Contrast {
@@ -140,6 +130,14 @@ impl Contrast {
             );
         }
         words
+    }
+
+    /// The tokens with an odd character for which another token mends it.
+    pub fn cured_words(&self, language: &Language) -> impl Iterator<Item = &str> {
+        let text = self.witness.sample.text.as_str();
+        let cures = self.passing().filter(|(change, _)| *change == Change::Token);
+        let words = cures.map(move |(_, it)| &text[difference(language, [text, &it.sample.text])[0].clone()]);
+        words.filter(|it| !it.chars().all(char::is_alphanumeric))
     }
 
     /// Whether it passes with other names, under which it runs just the same.
@@ -259,14 +257,17 @@ impl Contrast {
             .then(|| steps::trace(&mut Runner::new(lab.language), None, &self.witness.sample).pop())
             .flatten();
         let last = last.and_then(|it| lab.language.rule_named(&it.step.rule?).ok());
-        let turns_on_names = self.passes_renamed();
+        let (turns_on_names, able) = (self.passes_renamed(), able_to_give(lab, &self.witness));
         let rank = |rule: RuleId| {
             let uses = |it: &Record| it.sample.run.rules.contains(rule);
             let count =
                 |fails: bool| evidence.iter().filter(|it| it.1 == fails && uses(it.0)).count();
             let kept = (failing.iter().filter(|it| uses(it)).count() + 1) as f64
                 / (failing.len() + 1) as f64;
-            let score = suspicion(count(true), count(false)) * (1.0 + kept);
+            let is_unable = !able.is_empty() && !able.contains(rule);
+            let is_plumbing = is_of_a_constant(lab.language, rule) || is_of_another_form(lab.language, rule, &self.witness);
+let doubts = i32::from(is_unable) + i32::from(is_plumbing);
+let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);
             (
                 rule,
                 match rule {

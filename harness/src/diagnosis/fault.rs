@@ -141,9 +141,12 @@ impl<'a> Fault<'a> {
         let are_told_apart = self.is_confirmed() && new.is_confirmed();
         let is_blank = |it: &Fault<'_>| it.witness().sample.text.trim().is_empty();
         let meets = new.variants.iter().any(|it| self.variants.contains(it));
+        let (own, other) = (self.witness(), new.witness());
+        let is_of_width = own.has_large_number() && other.has_large_number() && own.sample.run.rules.is_subset(&other.sample.run.rules);
         match (self.is_textual, new.is_textual) {
             _ if is_kin => Some(new.signs.first().cloned()),
             _ if are_told_apart || is_blank(self) != is_blank(new) => None,
+ _ if is_of_width && !new.is_confirmed() => Some(None),
             (true, true) => {
                 let shared: Vec<Trait> =
                     self.triggers.iter().copied().filter(|it| has(&new.triggers, it)).collect();
@@ -184,7 +187,8 @@ impl<'a> Fault<'a> {
     }
 
     fn is_of_the_rule_of(&self, language: &Language, new: &Fault<'_>, meets: bool) -> bool {
-        let is_alike = self.witness().symptom == new.witness().symptom;
+        let runs_wrongly = |it: &Fault<'_>| matches!(it.witness().symptom, Some(Symptom::WrongResult | Symptom::Raises));
+let is_alike = self.witness().symptom == new.witness().symptom || (runs_wrongly(self) && runs_wrongly(new));
         let mut blamed = RuleSet::default();
         self.signs.iter().for_each(|sign| {
             if let Sign::Rules(rules) = sign {
@@ -213,6 +217,33 @@ impl<'a> Fault<'a> {
             let looks_the_same = is_step || self.witness().shape() == new.witness().shape();
             (new.is_touched && is_related) || (looks_the_same && (is_related || blamed.meets(&own)))
         }
+    }
+
+    /// Whether the other is a crash or a hang that this one leads to. A wrong value may end in either, and
+    /// a run that never ends in both.
+    pub fn may_end_in(&self, language: &Language, other: &Fault<'_>) -> bool {
+        let (own, last) = (self.witness(), other.witness());
+        if !last.gives_no_answer() || other.is_confirmed() {
+            return false;
+        }
+        if own.symptom == last.symptom {
+            let is_same_crash = own.seen.message.is_some() && own.seen.message == last.seen.message;
+            return is_same_crash && self.is_textual && self.contrast.cured_words(language).any(|it| last.sample.text.contains(it));
+        }
+        let is_suspect = |rule| other.suspects.iter().take(3).any(|it| it.0 == rule && it.1 > 0.0);
+        let is_shorter = own.sample.text.len() <= last.sample.text.len();
+        !self.is_textual
+            && !other.is_textual
+            && self.causes.is_empty()
+            && is_shorter
+            && self.suspects.first().is_some_and(|it| is_suspect(it.0))
+    }
+
+    /// Whether a record fails as a repeat of it did, and uses all the rules of that.
+    pub fn is_like_a_repeat(&self, record: &Record) -> bool {
+        self.repeats.iter().any(|it| {
+            it.symptom == record.symptom && it.sample.run.rules.is_subset(&record.sample.run.rules)
+        })
     }
 
     /// Takes in a failure that repeats it.
@@ -268,4 +299,15 @@ impl Bounds for Apart<'_, '_> {
     fn keeps(&mut self, record: &Record) -> bool {
         !self.model.explains(self.agreement, &mut self.runner, record)
     }
+}
+
+/// Whether a fault of syntax, other than the one at `own`, is likely to meet the record.
+pub(super) fn spoils(
+    faults: &[Fault<'_>],
+    own: Option<usize>,
+    language: &Language,
+    record: &Record,
+) -> bool {
+    let mut others = faults.iter().enumerate().filter(|(index, _)| Some(*index) != own);
+    others.any(|(_, it)| it.spoils(language, record))
 }

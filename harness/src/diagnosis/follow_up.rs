@@ -9,7 +9,7 @@ use rulebench_semantics::Runner;
 use rustc_hash::FxHashSet;
 
 use super::lab::Record;
-use super::search::Search;
+use super::state::Search;
 use super::traits::{Trait, traits};
 
 /// An implementation that fails nearly everything has no use for more.

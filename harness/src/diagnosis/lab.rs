@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use rulebench_generators::{Generator, Sample, Sampler};
-use rulebench_semantics::{Language, Outcome, RuleId, Status};
+use rulebench_semantics::{Language, Outcome, RuleId, Status, Tree};
 use rustc_hash::FxHashMap;
 
 use super::suspects::Suspects;
@@ -60,6 +60,24 @@ impl Record {
     /// How it should end, and how it did.
     pub fn statuses(&self) -> (Status, Status) {
         (self.sample.run.outcome.status, self.seen.outcome.status)
+    }
+
+    /// Whether each experiment with it is likely to take long.
+    pub fn is_slow(&self) -> bool {
+        self.symptom >= Some(Symptom::WrongStep)
+            || (self.statuses().1 == Status::Limit && self.seen.compiled.is_none())
+    }
+
+    /// Whether it has a literal of more than 32 bits. A shrunk program needs it.
+    pub fn has_large_number(&self) -> bool {
+        let is_large = |tree: &Tree| {
+            matches!(tree, Tree::Big(_)) || matches!(tree, Tree::Int(n) if i32::try_from(*n).is_err())
+        };
+        self.sample.run.program.iter().flat_map(Tree::descendants).any(is_large)
+    }
+
+    pub fn gives_no_answer(&self) -> bool {
+        matches!(self.symptom, Some(Symptom::Crashes | Symptom::Hangs))
     }
 
     pub fn ends_normally(&self) -> bool {

@@ -8,6 +8,8 @@
 //! choose the next experiment, order the suspects, and sort the failed cases. Nothing here knows how a
 //! run is made: it reads trees, the rules that a run used, outcomes and traces.
 
+mod accounts;
+mod blame;
 mod cause;
 mod contrast;
 mod explain;
@@ -16,7 +18,9 @@ mod follow_up;
 mod lab;
 mod pattern;
 mod reduce;
+mod relevance;
 mod search;
+mod state;
 mod sign;
 mod suspects;
 mod traits;
@@ -29,7 +33,7 @@ use rulebench_generators::{Generator, Sample};
 use rulebench_semantics::{Language, Status};
 
 use self::lab::Lab;
-use self::search::Search;
+use self::state::Search;
 pub use self::suspects::Suspects;
 use crate::check::examinee::{Examinee, Observation};
 use crate::check::report::{FaultKind, Finding, Progress};
@@ -110,7 +114,11 @@ impl<'a> Inquiry<'a> {
             }
             search.round(4, progress);
         }
-        let points = self.generator.language().open_points().iter();
+        if search.lab.examinee.has_answered() && !search.faults.is_empty() {
+ search.reconsider(true);
+ search.examine_left_over(&cases);
+}
+let points = self.generator.language().open_points().iter();
         diagnosis.warnings = points.filter_map(|point| search.warning(point, &cases)).collect();
         // A difference on an open point may have shrunk to one on none.
         if search.faults.is_empty() {

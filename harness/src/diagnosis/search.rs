@@ -2,72 +2,26 @@
 
 use std::sync::Arc;
 
-use rulebench_generators::Change;
-use rulebench_semantics::{RuleId, RuleSet, Runner, Status};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rulebench_semantics::{RuleId, RuleSet, Runner, Status, Tree};
 
-use super::cause::{Background, Model, WEIGHED};
 use super::contrast::Contrast;
-use super::fault::{Apart, Fault};
-use super::lab::{Lab, Record, Shape, Symptom};
+use super::fault::{Apart, Fault, spoils};
+use super::lab::{Record, Symptom};
 use super::reduce::reduce;
 use super::sign::Sign;
-use super::suspects::Suspect;
+use super::state::{ENOUGH_CASES, Search, Standing};
 use crate::check::report::{FaultKind, Progress};
 use crate::check::suspicion::suspicion;
 
-/// What the modelled faults make of a record.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Standing {
-    Untouched,
-    /// They give a wrong outcome, but another one.
-    Touched,
-    Explained,
-}
-
-pub(super) struct Search<'a, 'b> {
-    pub lab: Lab<'a, 'b>,
-    pub faults: Vec<Fault<'a>>,
-    pub model: Model<'a>,
-    pub is_secret: &'a dyn Fn(&str) -> bool,
-    runner: Runner<'a>,
-    standings: FxHashMap<usize, Standing>,
-    /// The records that were examined, each with the fault that it came down to.
-    examined: FxHashMap<usize, Option<usize>>,
-    /// The rules and shapes for whose sake a failure that is like a known fault has been examined.
-    followed: FxHashSet<(RuleId, Shape)>,
-}
-
 const LONGEST_UNSHRUNK: usize = 150;
-const MOST_FAULTS: usize = 20;
 /// Of the failures that are like no known fault, in one round.
 const MOST_EXAMINED: usize = 40;
-/// With fewer cases than this, the experiments help to rank the suspects, though they lean toward the witnesses.
-const ENOUGH_CASES: usize = 200;
 
-impl<'a, 'b> Search<'a, 'b> {
-    pub fn new(lab: Lab<'a, 'b>, is_secret: &'a dyn Fn(&str) -> bool) -> Self {
-        let (faults, standings, examined, followed) = Default::default();
-        let (model, runner) = (Model::of(Vec::new()), Runner::new(lab.language));
-        Search { lab, faults, model, is_secret, runner, standings, examined, followed }
-    }
-
-    pub fn standing(&mut self, record: &Record) -> Standing {
-        let (agreement, Search { model, runner, standings, .. }) =
-            (self.lab.agreement(), &mut *self);
-        *standings.entry(record.index).or_insert_with(|| {
-            match model.predict(agreement, runner, &record.sample).as_slice() {
-                [] => Standing::Untouched,
-                _ if model.explains(agreement, runner, record) => Standing::Explained,
-                _ => Standing::Touched,
-            }
-        })
-    }
-
+impl<'a> Search<'a, '_> {
     /// Examines the failures that are like no known fault, and then so many of those that are.
     pub fn round(&mut self, most_alike: usize, progress: &mut dyn FnMut(Progress)) {
         let mut left = [MOST_EXAMINED, most_alike];
-        while self.faults.len() < MOST_FAULTS && !self.lab.is_late() {
+        while self.has_room() {
             progress(Progress::Diagnosing(self.faults.len()));
             let Some(lead) = self.next_lead(&mut left) else { break };
             let fault = self.examine(&lead);
@@ -84,11 +38,10 @@ impl<'a, 'b> Search<'a, 'b> {
         let language = self.lab.language;
         let is_open = |it: &&Arc<Record>| !it.passes() && !self.examined.contains_key(&it.index);
         let mut open: Vec<Arc<Record>> = self.lab.evidence().filter(is_open).cloned().collect();
-        let is_slow = |it: &Record| {
-            it.symptom >= Some(Symptom::WrongStep)
-                || (it.statuses().1 == Status::Limit && it.seen.compiled.is_none())
-        };
-        open.sort_by_key(|it| (is_slow(it), !it.ends_normally(), it.sample.text.len()));
+        // One that answers nothing has one finding, which a blank program would make look narrow.
+        let is_silent = !self.lab.examinee.has_answered();
+        let is_blank = |it: &Record| is_silent && it.sample.text.trim().is_empty();
+        open.sort_by_key(|it| (is_blank(it), it.is_slow(), !it.ends_normally(), it.sample.text.len()));
         let mut alike = Vec::new();
         for record in open {
             let fits = |fault: &&Fault<'_>| fault.fits(language, &record);
@@ -103,7 +56,7 @@ impl<'a, 'b> Search<'a, 'b> {
                     return Some(record);
                 }
                 Standing::Explained => {}
-                _ if is_textual || is_slow(&record) => {}
+                _ if is_textual || record.is_slow() => {}
                 _ => alike.push(record),
             }
         }
@@ -133,7 +86,7 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// A witness that catches an error may shrink no further only because it must end normally. So it is
-    /// shrunk to the error, which is then mended.
+    /// shrunk to the error, which is then mended if it can be.
     fn without_its_handler(&mut self, witness: &Arc<Record>) -> Option<Arc<Record>> {
         let catches = witness.ends_normally()
             && witness.sample.run.rules.iter().any(|it| self.lab.language.rules()[it].is_error);
@@ -141,8 +94,13 @@ impl<'a, 'b> Search<'a, 'b> {
             catches.then(|| self.shrunk_within(witness, false)).filter(|it| !it.ends_normally())?;
         let contrast = Contrast::around(&mut self.lab, bare.clone());
         let plainer = self.plainer(&contrast).map_or(bare, |it| self.shrunk(&it));
-        (plainer.ends_normally() && plainer.sample.text.len() < witness.sample.text.len())
-            .then_some(plainer)
+        let blocks = |it: &Record| {
+            let trees = it.sample.run.program.iter().flat_map(Tree::descendants);
+            trees.filter(|it| matches!(it, Tree::List(_))).count()
+        };
+        let has_lost_handler = blocks(&plainer) < blocks(witness) && blocks(&plainer) > 1;
+        let is_shorter = plainer.sample.text.len() < witness.sample.text.len();
+        (is_shorter && (plainer.ends_normally() || has_lost_handler)).then_some(plainer)
     }
 
     fn shrunk_within(&mut self, failure: &Arc<Record>, stays_normal: bool) -> Arc<Record> {
@@ -161,7 +119,7 @@ impl<'a, 'b> Search<'a, 'b> {
     }
 
     /// The fault that a failure comes down to, which may be a new one.
-    fn examine(&mut self, lead: &Arc<Record>) -> Option<usize> {
+    pub fn examine(&mut self, lead: &Arc<Record>) -> Option<usize> {
         let language = self.lab.language;
         let witness = self.shrunk(lead);
         let witness = self.without_its_handler(&witness).unwrap_or(witness);
@@ -270,44 +228,6 @@ impl<'a, 'b> Search<'a, 'b> {
         })
     }
 
-    /// Ranks the witness's rules on the records that no other fault is likely to meet.
-    fn rank_suspects(&mut self, fault: &mut Fault<'a>, own: Option<usize>) {
-        let (language, witness, cases) =
-            (self.lab.language, fault.witness().clone(), self.lab.cases);
-        let others = self
-            .faults
-            .iter()
-            .enumerate()
-            .filter(|(index, it)| Some(*index) != own && !it.has_sign(language, &witness));
-        let others: Vec<&Fault<'_>> = others.map(|(_, it)| it).collect();
-        let is_clear = |it: &Record| !others.iter().any(|other| other.has_sign(language, it));
-        let counts = |it: &&Arc<Record>| {
-            (it.index < cases || it.index == witness.index || cases < ENOUGH_CASES) && is_clear(it)
-        };
-        let evidence: Vec<_> = self.lab.evidence().filter(counts).cloned().collect();
-        let failing = fault
-            .contrast
-            .alike()
-            .filter(|(change, it)| *change != Change::Operator && is_clear(it));
-        let failing: Vec<_> = failing.map(|(_, it)| it.clone()).collect();
-        let is_modelled = !fault.causes.is_empty();
-        let mut fails =
-            |it: &Record| !it.passes() && (is_modelled || self.standing(it) != Standing::Explained);
-        let evidence: Vec<_> = evidence.iter().map(|it| (&**it, fails(it))).collect();
-        fault.suspects = fault.contrast.suspects(&self.lab, &evidence, &failing);
-    }
-
-    fn learn_sign(&mut self, fault: &mut Fault<'a>, own: Option<usize>) {
-        let (language, witness) = (self.lab.language, fault.witness().clone());
-        let sign = Sign::of_text(language, &fault.triggers, &witness, &self.evidence_for(own));
-        let sign = sign.unwrap_or_else(|| Sign::Text(fault.triggers.clone(), 0.0));
-        let cases = self.lab.records[..self.lab.cases]
-            .iter()
-            .filter(|it| !it.passes() && sign.is_in(&it.sample, || it.traits(language)));
-        fault.is_common = 20 * cases.count() > self.lab.cases;
-        fault.signs.splice(..fault.signs.len().min(1), [sign]);
-    }
-
     /// A neighbour that fails alike and shows it better: no known fault touches it, where one touches the
     /// witness; or it keeps a rule from before the error, and should end normally.
     fn plainer(&mut self, contrast: &Contrast) -> Option<Arc<Record>> {
@@ -337,65 +257,6 @@ impl<'a, 'b> Search<'a, 'b> {
             .cloned()
     }
 
-    /// The passes, and the failures that neither the model nor another fault of syntax accounts for.
-    fn evidence_for(&mut self, own: Option<usize>) -> Vec<Arc<Record>> {
-        let mut evidence: Vec<Arc<Record>> = self.lab.evidence().cloned().collect();
-        evidence.retain(|it| {
-            it.passes()
-                || (!spoils(&self.faults, own, self.lab.language, it)
-                    && (own.is_some() || self.standing(it) != Standing::Explained))
-        });
-        evidence
-    }
-
-    /// Looks for the cause of a fault. If that is the known one at `own`, all the evidence is weighed.
-    fn name_cause(&mut self, fault: &mut Fault<'a>, own: Option<usize>) {
-        let (language, faults) = (self.lab.language, &self.faults);
-        let others =
-            || faults.iter().enumerate().filter(|(index, _)| Some(*index) != own).map(|(_, it)| it);
-        let background = Background {
-            model: Model::of(others().flat_map(Fault::modelled).map(|it| it.suspect).collect()),
-            spoils: &|record| spoils(faults, own, language, record),
-            excuses: &|record| others().any(|it| !it.is_confirmed() && it.fits(language, record)),
-        };
-        let mut suspects = self.lab.suspects.all(self.lab.examinee.is_compiler());
-        // A mutant of the grammar that passes for a fault of the rules, or the other way round, is no cause.
-        suspects.retain(|it| match fault.witness().symptom {
-            // Too many mutants get stuck, or never end, for that to tell one from another.
-            Some(
-                Symptom::WrongStep | Symptom::IllFormedTarget | Symptom::Crashes | Symptom::Hangs,
-            ) => false,
-            Some(Symptom::WrongResult) if fault.kind == FaultKind::Semantics => true,
-            _ => it.mutant.is_syntactic == fault.is_textual,
-        });
-        if !fault.is_confirmed() {
-            fault.causes = background.causes(&mut self.lab, &fault.contrast, &suspects);
-        }
-        if own.is_some() && fault.is_confirmed() {
-            let survivors: Vec<_> = fault.causes.iter().map(|it| it.suspect).collect();
-            fault.causes = background.ranked(&self.lab, &fault.contrast, &survivors, usize::MAX);
-        }
-        // All refusals look alike, so a mutant that is only nearly right would explain away other faults.
-        fault.causes.retain(|it| fault.kind == FaultKind::Semantics || it.is_unrefuted());
-        let Some(&cause) = fault.causes.first() else { return fault.relatives.clear() };
-        let mut taken: RuleSet = cause.suspect.mutant.rules.iter().copied().collect();
-        others().filter(|it| it.blamed().len() <= 2).for_each(|it| _ = taken.absorb(&it.blamed()));
-        let is_new = |it: &Suspect<'_>| !it.mutant.rules.iter().any(|&rule| taken.contains(rule));
-        suspects.retain(|it| it.is_kin_of(language, cause.suspect) && is_new(it));
-        let model = Model::of(
-            others().flat_map(Fault::modelled).chain([&cause]).map(|it| it.suspect).collect(),
-        );
-        fault.relatives = Background { model, ..background }.ranked(
-            &self.lab,
-            &fault.contrast,
-            &suspects,
-            if own.is_some() { usize::MAX } else { WEIGHED[0] },
-        );
-        fault.relatives.retain(|it| {
-            it.agreements > 1 && taken.absorb(&it.suspect.mutant.rules.iter().copied().collect())
-        });
-    }
-
     /// The fault with a witness that may be shown, and that has failed in a fresh process.
     fn confirmed(&mut self, mut fault: Fault<'a>, lead: &Arc<Record>) -> Option<Fault<'a>> {
         if (self.is_secret)(&fault.witness().sample.text) {
@@ -412,6 +273,10 @@ impl<'a, 'b> Search<'a, 'b> {
         let again = (!self.lab.is_late()).then(|| self.lab.confirm(fault.witness()))?;
         if again.symptom == fault.witness().symptom {
             fault.contrast.witness = again;
+        } else if again.gives_no_answer() && fault.witness().gives_no_answer() {
+            // Whether a run that never ends is out of time or of memory first is a matter of chance.
+            fault.contrast.witness = again;
+            fault.kind = fault.contrast.kind(&self.lab);
         } else if fault.witness().is_presumed {
             // It was only slow. The case that led here had the whole timeout.
             let is_shown = !(self.is_secret)(&lead.sample.text);
@@ -427,107 +292,4 @@ impl<'a, 'b> Search<'a, 'b> {
         Some(fault)
     }
 
-    fn remodel(&mut self) {
-        let parts = self.faults.iter().flat_map(Fault::modelled).map(|it| it.suspect).collect();
-        if self.model.renew(parts) {
-            self.standings.clear();
-        }
-    }
-
-    /// Judges each fault's sign and cause again, on all the evidence and beside all the other faults.
-    pub fn reconsider(&mut self, with_causes: bool) {
-        for index in 0..self.faults.len() {
-            let mut fault = self.faults[index].clone();
-            if fault.is_textual {
-                self.learn_sign(&mut fault, Some(index));
-            }
-            if with_causes && !fault.is_unsteady {
-                self.rank_suspects(&mut fault, Some(index));
-                self.name_cause(&mut fault, Some(index));
-            }
-            self.faults[index] = fault;
-        }
-        self.remodel();
-    }
-
-    /// Makes one of any two faults where the cause of one explains the witness of the other, or
-    /// where the larger now has the sign or the first suspect of the smaller.
-    pub fn merge(&mut self) {
-        let agreement = self.lab.agreement();
-        loop {
-            let faults = &self.faults;
-            let mut pairs = (0..faults.len())
-                .flat_map(|wide| (0..faults.len()).map(move |narrow| (wide, narrow)));
-            let covers = |&(wide, narrow): &(usize, usize)| {
-                let model = Model::of(faults[wide].modelled().map(|it| it.suspect).collect());
-                let [own, other] = [wide, narrow].map(|it| &faults[it]);
-                let suspect = |it: &Fault<'_>| {
-                    it.suspects
-                        .first()
-                        .filter(|_| it.causes.is_empty() && !it.is_textual)
-                        .map(|suspect| (suspect.0, it.witness().symptom))
-                };
-                let is_smaller =
-                    own.witness().sample.text.len() <= other.witness().sample.text.len();
-                let is_alike =
-                    is_smaller && suspect(own).is_some() && suspect(own) == suspect(other);
-                let is_spoilt = is_smaller
-                    && !other.is_confirmed()
-                    && own.spoils(self.lab.language, other.witness());
-                wide != narrow
-                    && (is_alike
-                        || is_spoilt
-                        || (own.is_textual == other.is_textual
-                            && own.is_confirmed()
-                            && model.explains(agreement, &mut self.runner, other.witness())))
-            };
-            let Some((wide, narrow)) = pairs.find(covers) else { return self.remodel() };
-            let moved = |index: usize| index - usize::from(index > narrow);
-            let repeat = Fault { causes: Vec::new(), ..self.faults.remove(narrow) };
-            let sign = repeat.signs.first().cloned();
-            self.faults[moved(wide)].absorb(repeat, sign);
-            self.examined
-                .values_mut()
-                .flatten()
-                .for_each(|it| *it = moved(if *it == narrow { wide } else { *it }));
-        }
-    }
-
-    /// The fault that a failed case is put down to.
-    pub fn account(&mut self, record: &Record) -> Option<usize> {
-        if let Some(examined) = self.examined.get(&record.index).copied().flatten() {
-            return Some(examined);
-        }
-        let (language, agreement, standing) =
-            (self.lab.language, self.lab.agreement(), self.standing(record));
-        let claim = |fault: &Fault<'_>| {
-            let mut predicted = fault
-                .modelled()
-                .filter_map(|it| it.suspect.predict(agreement, &mut self.runner, &record.sample));
-            match predicted.next().filter(|_| standing != Standing::Untouched) {
-                Some(outcome) if agreement.resembles(&outcome, &record.seen.outcome) => Some(0),
-                Some(_) if standing == Standing::Explained => Some(1),
-                _ if fault.spoils(language, record) => Some(2),
-                Some(_) => Some(3),
-                None if fault.is_textual => fault.fits(language, record).then_some(5),
-                None if !self.lab.examinee.has_answered() => Some(4),
-                None => ((!fault.is_confirmed() || record.seen.has_right_outcome)
-                    && fault.fits(language, record))
-                .then_some(4),
-            }
-        };
-        let claims = self.faults.iter().map(claim).enumerate();
-        claims.filter_map(|(index, claim)| Some((claim?, index))).min().map(|(_, index)| index)
-    }
-}
-
-/// Whether a fault of syntax, other than the one at `own`, is likely to meet the record.
-fn spoils(
-    faults: &[Fault<'_>],
-    own: Option<usize>,
-    language: &rulebench_semantics::Language,
-    record: &Record,
-) -> bool {
-    let mut others = faults.iter().enumerate().filter(|(index, _)| Some(*index) != own);
-    others.any(|(_, it)| it.spoils(language, record))
 }

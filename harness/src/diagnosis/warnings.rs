@@ -9,7 +9,7 @@ use rulebench_semantics::{OpenPoint, RuleId, Runner};
 use super::contrast::Contrast;
 use super::explain;
 use super::lab::Record;
-use super::search::{Search, Standing};
+use super::state::{Search, Standing};
 use super::suspects::Suspect;
 use crate::check::report::Finding;
 

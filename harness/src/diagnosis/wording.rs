@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rulebench_generators::{Mutant, Written};
 use rulebench_semantics::syntax::{Phrase, Slot};
-use rulebench_semantics::{Language, RuleId, Runner, Tree};
+use rulebench_semantics::{Language, RuleId, Runner};
 
 use super::contrast::difference;
 use super::explain::{self, code};
@@ -198,18 +198,7 @@ fn suspects(lab: &Lab<'_, '_>, fault: &Fault<'_>, twin: Option<&Record>) -> Vec<
         // A rule that nearly every program uses has a score below 0, and below -1 if most of those pass.
         names.extend(fault.suspects.iter().filter(|it| it.1 >= -1.0).map(|it| named(it.0)));
     }
-    let is_large = |tree: &Tree| {
-        matches!(tree, Tree::Big(_)) || matches!(tree, Tree::Int(n) if i32::try_from(*n).is_err())
-    };
-    names.extend(
-        sample
-            .run
-            .program
-            .iter()
-            .flat_map(Tree::descendants)
-            .any(is_large)
-            .then(|| "integers".to_owned()),
-    );
+    names.extend(fault.witness().has_large_number().then(|| "integers".to_owned()));
     if names.is_empty() {
         let last_resort = wrong_final.or_else(|| Some(named(fault.suspects.first()?.0)));
         names.push(last_resort.unwrap_or_else(|| grammar.program_sort().to_owned()));

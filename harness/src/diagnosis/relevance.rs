@@ -1,0 +1,62 @@
+//! Which of a witness's rules could be behind what went wrong, by what the rules say.
+
+use rulebench_semantics::core::{Expr, Premise, Primitive};
+use rulebench_semantics::{Language, Outcome, RuleId, RuleSet, Runner, Status, Tree};
+
+use super::lab::{Lab, Record};
+
+/// The rules of judgments that have a mutant which spoils what the implementation spoils. A wrong type is
+/// no fault of evaluation, though every run with that type evaluates alike. There are none if no mutant does.
+pub(super) fn able_to_give(lab: &Lab<'_, '_>, witness: &Record) -> RuleSet {
+    let (language, Record { sample, seen, .. }) = (lab.language, witness);
+    if language.judgments().is_empty() || witness.gives_no_answer() {
+        return RuleSet::default();
+    }
+    let expected = &sample.run.outcome;
+    let is_wrong = |it: &Outcome, name: &String| it.finals.get(name) != expected.finals.get(name);
+    let spoils_alike = |it: &Outcome| match seen.outcome.status {
+        _ if matches!(it.status, Status::Stuck | Status::Limit) => false,
+        status if status != expected.status => it.status == status,
+        _ if seen.outcome.output != expected.output => it.output != expected.output,
+        _ => expected.finals.keys().all(|name| !is_wrong(&seen.outcome, name) || is_wrong(it, name)),
+    };
+    let (mut runner, mut able) = (Runner::new(language), RuleSet::default());
+    for mutant in &lab.suspects.suite().mutants {
+        if let [rule] = mutant.rules[..]
+            && sample.run.rules.contains(rule)
+            && !able.contains(rule)
+            && mutant.outcome_on(&mut runner, sample).is_some_and(|it| spoils_alike(&it))
+        {
+            able.insert(rule);
+        }
+    }
+    able
+}
+
+/// Whether a rule judges a literal. A shrunk program needs some literal, whatever the fault.
+pub(super) fn is_of_a_constant(language: &Language, rule: RuleId) -> bool {
+    let has_no_parts = |head| language.grammar().fields(head).is_empty();
+    let premises = &language.semantics().rules[rule].clause.premises;
+    language.judgment_of(rule).is_some()
+        && language.construct_of(rule).is_none_or(has_no_parts)
+        && premises.iter().all(|it| matches!(it, Premise::Test(_)))
+}
+
+/// Whether a rule is about a form that the program lacks, and that only another rule brings in, as a
+/// loop's does an `if`. An implementation need not go that way.
+pub(super) fn is_of_another_form(language: &Language, rule: RuleId, witness: &Record) -> bool {
+    let mut trees = witness.sample.run.program.iter().flat_map(Tree::descendants);
+    language.construct_of(rule).is_some_and(|own| trees.all(|it| it.head() != own))
+}
+
+/// Whether a rule binds a name, or looks one up.
+pub(super) fn handles_names(language: &Language, rule: RuleId) -> bool {
+    let mut is_of_names = |part: &Expr| {
+        matches!(
+            part,
+            Expr::Primitive(Primitive::Update | Primitive::Fetch | Primitive::Substitute, _)
+        )
+    };
+    language.semantics().rules[rule].clause.body().any(|expr| expr.any(&mut is_of_names))
+}
+
