@@ -43,6 +43,9 @@ fn it_is_small_closed_and_kills_all_that_another_search_can() {
         );
         assert!(tokens <= 24 && rules.len() <= 8, "{}", case.program);
     }
+    let has_large = |case: &&Case| case.program.split(' ').any(|word| word.len() >= 10);
+    let own = || cases.iter().filter(|case| !case.rules.is_empty());
+    assert!(own().filter(has_large).count() * 7 < own().count());
     let measured = coverage(language, &suite, 99);
     assert_eq!((measured.mutants.killed, measured.mutants.killable), (built.killed, built.killed));
     assert_eq!(

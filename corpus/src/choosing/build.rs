@@ -158,15 +158,18 @@ fn own_cases(
     let mut candidates = Vec::new();
     for (subject, own) in bred.into_iter().enumerate() {
         candidates.extend(own.into_iter().filter_map(|(sample, showing)| {
-            Some(OwnCase { subject, offer: offers.place_of(&sample.text)?, showing })
+            Some(OwnCase {
+                subject,
+                offer: offers.place_of(&sample.text)?,
+                showing,
+                first_kills: 0,
+            })
         }));
     }
     let mut taken: HashSet<usize> = given.iter().map(|&(offer, _)| offer).collect();
     let most = options.most_cases * OWN_PERCENT / 100;
     let rough = ranked(offers, subjects, &candidates, taken.clone(), most);
-    let tidy: Vec<_> = (rough.par_iter())
-        .map(|case| tidied(offers, &subjects[case.subject], case, options.seed))
-        .collect();
+    let tidy = tidied(offers, subjects, &rough, options.seed);
     offers.add(tidy.clone());
     taken.extend(rough.iter().map(|case| case.offer));
     let own = rough.iter().zip(tidy).map(|(case, tidy)| {

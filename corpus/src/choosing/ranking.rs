@@ -32,6 +32,8 @@ pub(crate) struct OwnCase {
     pub offer: usize,
     /// Once it is ranked, this has only the contexts that no better case of the rule has.
     pub showing: Showing,
+    /// Once it is ranked, the kills that no better case of the rule makes.
+    pub first_kills: Kills,
 }
 
 /// At most `most` of the candidates, which are in order of their subjects: each rule's best, and
@@ -121,6 +123,7 @@ impl Ranking<'_> {
             for goal in uses.chain(offers.kills(&mut self.runner, case.offer).iter().copied()) {
                 *tally.leanings.entry(goal).or_default() += 1;
             }
+            case.first_kills = kills & !tally.killed;
             tally.killed |= kills;
             case.showing.contexts.retain(|&(context, _)| {
                 let killed = tally.killed_in.entry(context).or_default();

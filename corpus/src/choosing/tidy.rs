@@ -1,8 +1,9 @@
 //! Makes a rule's own case as readable as it can be while it still does what it was chosen for.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashSet};
 use std::ops::ControlFlow;
 
+use rayon::prelude::*;
 use rulebench_generators::{Random, Sample, shrink};
 use rulebench_semantics::{Runner, Tree};
 
@@ -11,14 +12,74 @@ use super::offers::Offers;
 use super::ranking::OwnCase;
 use super::subject::{Showing, Subject};
 
+/// Tidies the ranked cases. Only the first of a rule's that has a large number may keep it for its
+/// context alone. Otherwise a parser that reads literals as 64 bits fails a tenth of all the cases.
+pub(crate) fn tidied(
+    offers: &Offers<'_>,
+    subjects: &[Subject],
+    ranked: &[OwnCase],
+    seed: u64,
+) -> Vec<Sample> {
+    let mut have_large = HashSet::new();
+    let is_repeat = |case: &OwnCase| {
+        let program = &offers.all[case.offer].sample.run.program;
+        program.iter().flat_map(Tree::descendants).any(is_large) && !have_large.insert(case.subject)
+    };
+    let are_repeats: Vec<bool> = ranked.iter().map(is_repeat).collect();
+    let tidy = |(case, is_repeat): (&OwnCase, bool)| {
+        let (subject, original) = (&subjects[case.subject], &offers.all[case.offer].sample);
+        match is_repeat.then(|| without_large_numbers(offers, subject, case)).flatten() {
+            Some((sample, showing)) => plainest(offers, subject, &sample, &showing, seed),
+            None => plainest(offers, subject, original, &case.showing, seed),
+        }
+    };
+    ranked.par_iter().zip(are_repeats).map(tidy).collect()
+}
+
+fn is_large(tree: &Tree) -> bool {
+    matches!(tree, Tree::Big(_)) || matches!(tree, Tree::Int(it) if it.unsigned_abs() >= 1 << 30)
+}
+
+/// The case with small numbers and what it then shows, if it still makes its first kills.
+fn without_large_numbers(
+    offers: &Offers<'_>,
+    subject: &Subject,
+    case: &OwnCase,
+) -> Option<(Sample, Showing)> {
+    let (generator, original) = (offers.generator, &offers.all[case.offer].sample.run);
+    let (mut small, runner) = (13.., &mut Runner::new(generator.language()));
+    let program = original.program.as_ref()?.rewrite(&mut |tree| match tree {
+        Tree::Int(..0) if is_large(&tree) => Tree::Int(-small.next().unwrap_or(1)),
+        _ if is_large(&tree) => Tree::Int(small.next().unwrap_or(1)),
+        _ => tree,
+    });
+    let sample = generator.sampler().admit_tree(&program).filter(|it| {
+        it.is_closed()
+            && it.run.outcome.status == original.outcome.status
+            && it.run.rules.contains(subject.rule)
+            && offers.place_of(&it.text).is_none()
+    })?;
+    let kills = subject.kills(offers, runner, &sample, case.showing.kills);
+    let (left, mut contexts) =
+        (Contexts::of(runner, generator.constructs(), &sample).all, case.showing.contexts.clone());
+    contexts.retain(|(context, _)| left.contains(context));
+    (case.first_kills & !kills == 0).then_some((sample, Showing { kills, contexts }))
+}
+
 /// Shrinks the case, and then gives it small numbers that differ.
 ///
 /// Shrinking leaves every number 1, which hides a fault that takes one operand for another. The new
 /// numbers depend on the seed, so that another seed's corpus does not give this one's cases away.
-pub(crate) fn tidied(offers: &Offers<'_>, subject: &Subject, case: &OwnCase, seed: u64) -> Sample {
-    let (generator, original) = (offers.generator, &offers.all[case.offer].sample);
+fn plainest(
+    offers: &Offers<'_>,
+    subject: &Subject,
+    original: &Sample,
+    showing: &Showing,
+    seed: u64,
+) -> Sample {
+    let generator = offers.generator;
     let (mut sampler, mut runner) = (generator.sampler(), Runner::new(generator.language()));
-    let Showing { kills, contexts } = &case.showing;
+    let Showing { kills, contexts } = showing;
     let wanted = contexts
         .iter()
         .map(|&(it, _)| it)
