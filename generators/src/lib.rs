@@ -1,13 +1,14 @@
 //! Programs from a language's grammar: generated, shrunk, and measured against rules and mutants.
 //!
 //! This crate is a part of `rulebench`, whose own library is the supported API. Each module depends
-//! only on those before it here: `produce`, `mutants`, `shrink`, `search`, `measure`.
+//! only on those before it here: `produce`, `sweep`, `mutants`, `shrink`, `search`, `measure`.
 
 mod measure;
 mod mutants;
 mod produce;
 mod search;
 mod shrink;
+mod sweep;
 
 pub use measure::coverage::{
     Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
@@ -15,7 +16,6 @@ pub use measure::coverage::{
 pub use measure::lint::{LintFinding, LintKind, lint};
 pub use mutants::{Kill, Mutant, kills, mutants, readings, translation_mutants};
 pub use produce::bold_edit::bred;
-pub use produce::edit::probed;
 pub use produce::features::Features;
 pub use produce::generator::Generator;
 pub use produce::neighbours::{Change, Neighbour, Written};
@@ -28,3 +28,4 @@ pub use search::effort::Effort;
 pub use search::hunt::hunt;
 pub use search::prerequisites::with_prerequisites;
 pub use shrink::shrink;
+pub use sweep::{revealing, sweeps};

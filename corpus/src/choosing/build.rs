@@ -84,12 +84,15 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     let mutants: Vec<Mutant> =
         rulebench_generators::mutants(language).into_iter().filter(in_scope).collect();
     let mut offers = Offers::new(generator, &mutants);
-    let Given { added, fixed } = candidates::gather(&mut offers, options)?;
+    let Given { added, fixed, swept } = candidates::gather(&mut offers, options)?;
     let subjects = Subject::all(&offers);
-    let given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
+    let mut given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
         .map(|offer| (offer, purpose_of(&offers, &subjects, offer)))
         .collect();
     offers.avoids_hangs = hangs::can_be_avoided(&offers, given.iter().map(|&(offer, _)| offer));
+    let purpose =
+        |it: usize| if offers.all[it].is_plain { Purpose::Program } else { Purpose::Syntax };
+    given.extend(swept.map(|offer| (offer, purpose(offer))));
     let own = own_cases(&mut offers, &subjects, &given, options);
     let mut plan = Plan::new(&offers, &subjects, &given, &own, options.most_cases);
     plan.cases.sort_by_key(|&(offer, purpose)| (purpose, offers.all[offer].tokens, offer));

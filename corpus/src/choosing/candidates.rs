@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rulebench_generators::{Effort, Generator, Kill, Mutant, Random, Sample, hunt};
+use rulebench_generators::{Effort, Generator, Kill, Mutant, Sample, hunt, sweeps};
 use rulebench_semantics::{Limits, Runner, Status};
 
 use super::observed::has_block;
-use super::offers::{Offer, Offers, is_plain, tokens};
+use super::offers::{Offers, is_plain, tokens};
 use super::options::BuildOptions;
 use crate::error::CorpusError;
 
@@ -15,6 +15,9 @@ use crate::error::CorpusError;
 const LONGEST_FILLER: usize = 45;
 /// A few long runs are kept all the same: real faults lie in nestings that no mutant models.
 const LONGEST_DEEP: usize = 130;
+
+/// The most of a corpus that goes to sweeps.
+const SWEPT_PERCENT: usize = 25;
 
 /// How many programs are offered with their blanks taken out.
 const SQUEEZED: usize = 150;
@@ -59,6 +62,8 @@ pub(crate) struct Given {
     pub added: Vec<usize>,
     /// The texts that are always tried, such as the blank ones.
     pub fixed: Range<usize>,
+    /// The cores of the sweeps, as far as there is room.
+    pub swept: Range<usize>,
 }
 
 /// Offers the given texts, a program against each mutant, and the generated programs that are readable.
@@ -77,8 +82,12 @@ pub(crate) fn gather(
     );
     let fixed = fixed_texts(generator).into_iter().chain(padded(generator, &pool));
     let fixed = offers.add(fixed.map(|text| sampler.judge(text, Limits::small(10_000))).collect());
-    let killers = offers.add(killers(generator, offers.mutants, &pool, options));
-    offers.add(probed(generator, &offers.all[killers], options.seed));
+    let swept = sweeps(generator, options.seed, options.most_cases * SWEPT_PERCENT / 100);
+    let swept = offers.add(swept);
+    let killers = killers(generator, offers.mutants, &pool, options);
+    let shown = killers.iter().filter_map(|it| it.run.program.as_ref());
+    let shown = rulebench_generators::revealing(generator, shown);
+    offers.add([killers, shown].concat());
     offers.add(squeezed(generator, &pool));
     // The search for killers has seen the pool, so that is not tried on every mutant again.
     offers.try_all();
@@ -89,7 +98,7 @@ pub(crate) fn gather(
         is_plain(language, sample) && tokens(language, sample) <= longest
     });
     offers.add(pool);
-    Ok(Given { added, fixed })
+    Ok(Given { added, fixed, swept })
 }
 
 /// The texts that are always tried. The blanks are put in one, or one fault would fail them all.
@@ -151,25 +160,6 @@ fn squeezed(generator: &Generator<'_>, pool: &[Sample]) -> Vec<Sample> {
         best
     };
     fit.iter().filter(|_| language.hints().tests_syntax).take(SQUEEZED).map(squeeze).collect()
-}
-
-/// Each program inside each of the language's probes, if it has any.
-fn probed(generator: &Generator<'_>, offers: &[Offer], seed: u64) -> Vec<Sample> {
-    let (mut sampler, mut random) = (generator.sampler(), Random::new(seed, "probes"));
-    let programs = offers.iter().filter_map(|offer| offer.sample.run.program.as_ref());
-    programs
-        .flat_map(|program| {
-            (0..generator.language().hints().probes.len()).map(move |probe| (program, probe))
-        })
-        .filter_map(|(program, probe)| {
-            sampler.admit_tree(&rulebench_generators::probed(
-                generator,
-                program,
-                probe,
-                &mut random,
-            )?)
-        })
-        .collect()
 }
 
 /// A short program against each mutant, and where that makes it fail, another on which it does not.

@@ -4,12 +4,11 @@ use rulebench_semantics::Tree;
 use rulebench_semantics::syntax::{Choice, Slot};
 
 use super::edit::{mostly_retyped, varied};
-use super::expand::{Expansion, Site};
 use super::generator::Generator;
 use super::positions::{narrowed, positions};
 use super::random::Random;
 
-/// The program with a probe around it, or with one change, small or bold.
+/// The program with one change, small or bold.
 pub fn bred(
     generator: &Generator<'_>,
     program: &Tree,
@@ -17,7 +16,6 @@ pub fn bred(
     random: &mut Random,
 ) -> Option<Tree> {
     match random.below(100) {
-        0..20 if !generator.hints.kinds.is_empty() => grafted(generator, program, random),
         20..25 => at_the_edges(generator, program, random),
         25..32 => {
             nested(generator, program, random).map(|it| mostly_retyped(generator, it, random))
@@ -28,16 +26,6 @@ pub fn bred(
         44..50 => respelt(generator, program, random),
         _ => varied(generator, program, donor.unwrap_or(program), random),
     }
-}
-
-/// The program with a new phrase from the hints, which uses the program's own names.
-fn grafted(generator: &Generator<'_>, program: &Tree, random: &mut Random) -> Option<Tree> {
-    let hints = generator.hints;
-    let kind = (1 + random.below(hints.kinds.len() - 1)) % hints.kinds.len();
-    let graft = Expansion::new(generator, random, 1)
-        .around(program)
-        .kind(kind, Site::top(hints.max_parentheses).inner())?;
-    transplanted(generator, program, graft, random)
 }
 
 /// The program with the phrase, or the list of phrases, in some place that takes it.

@@ -3,27 +3,25 @@
 use rulebench_semantics::Tree;
 use rulebench_semantics::syntax::{Choice, Grammar, Slot};
 
+use super::execution::moves::Mover;
+use super::execution::phrasebook;
+use super::execution::probes::appended;
+use super::execution::themes::Theme;
 use super::expand::{Expansion, Site};
 use super::generator::Generator;
 use super::positions::{Position, narrowed, positions};
 use super::random::Random;
-use super::typed::{annotated_anew, by_derivation, regrown};
+use super::spans::words;
+use super::typed::{annotated_anew, regrown};
 
-/// A program from the hints; or, if there are none, from the typing rules or else the grammar.
+/// A program from the file's own shapes, if it has any.
 pub(crate) fn hinted(
     generator: &Generator<'_>,
     random: &mut Random,
     size: usize,
     parentheses: usize,
 ) -> Option<Tree> {
-    if generator.hints.kinds.is_empty() && generator.typing.is_some() {
-        let has_fault = size < 3 && random.percent(50);
-        let derived = by_derivation(generator, random, 2 * size + 1, has_fault);
-        return derived.or_else(|| grammatical(generator, random, size.min(2), parentheses));
-    }
-    if generator.hints.kinds.is_empty() {
-        return grammatical(generator, random, size, parentheses);
-    }
+    generator.hints.kinds.first()?;
     Expansion::new(generator, random, size).kind(0, Site::top(parentheses))
 }
 
@@ -36,34 +34,44 @@ pub(crate) fn grammatical(
     Expansion::new(generator, random, size).slot(&Grammar::PROGRAM, Site::top(parentheses))
 }
 
-/// The program inside one of the hints' probes.
-pub fn probed(
-    generator: &Generator<'_>,
-    program: &Tree,
-    probe: usize,
-    random: &mut Random,
-) -> Option<Tree> {
-    Expansion::new(generator, random, 1)
-        .around(program)
-        .shape(generator.hints.probes.get(probe)?, Site::top(0))
+/// The program with something around it that may make its state show.
+fn probed(generator: &Generator<'_>, program: &Tree, random: &mut Random) -> Option<Tree> {
+    if let Some(shape) = random.pick(&generator.hints.probes).filter(|_| random.percent(50)) {
+        return Expansion::new(generator, random, 1).around(program).shape(shape, Site::top(0));
+    }
+    let (probe, names) =
+        (random.pick(&phrasebook(generator).probes)?, words(std::slice::from_ref(program)));
+    let phrases = match probe.name {
+        Some(_) => probe.for_name(random.pick(&names)?),
+        None => vec![&probe.phrases[..]; 1 + random.below(3)].concat(),
+    };
+    appended(generator, program, &phrases)
 }
 
-/// The program with a probe around it, or with one change.
+/// The program with a phrase from the phrasebook.
+fn enriched(generator: &Generator<'_>, program: &Tree, random: &mut Random) -> Option<Tree> {
+    let (book, theme) = (phrasebook(generator), Theme::any(random));
+    let (how, donor) = (theme.any_move(random), theme.donor(book, random)?);
+    let donor = random.pick(&book.failures).filter(|_| random.percent(10)).unwrap_or(donor);
+    Mover::new(generator, book, random).apply(how, program, &donor.program)
+}
+
+/// The program with one change. It is not run, so the change may spoil it.
 pub(crate) fn varied(
     generator: &Generator<'_>,
     program: &Tree,
     donor: &Tree,
     random: &mut Random,
 ) -> Option<Tree> {
-    if !generator.hints.probes.is_empty() && random.percent(30) {
-        let probe = random.below(generator.hints.probes.len());
-        probed(generator, program, probe, random)
-    } else if generator.typing.is_some() && random.percent(55) {
-        regrown(generator, program, random)
-    } else {
-        changed(generator, program, donor, random)
-            .map(|changed| mostly_retyped(generator, changed, random))
-    }
+    let by_the_rules = match random.below(100) {
+        0..55 if generator.typing.is_some() => return regrown(generator, program, random),
+        0..20 => probed(generator, program, random),
+        20..55 => enriched(generator, program, random),
+        _ => None,
+    };
+    by_the_rules.or_else(|| {
+        changed(generator, program, donor, random).map(|it| mostly_retyped(generator, it, random))
+    })
 }
 
 /// A change to a part often changes its type, and so calls for other annotations.

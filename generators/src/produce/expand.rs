@@ -46,8 +46,6 @@ pub(crate) struct Expansion<'a> {
 
 /// The class of all the names in a probed program.
 const ANY_CLASS: &str = "any";
-/// The class of the names that the language's own binders bring into scope.
-const BINDER_CLASS: &str = "";
 const GIVE_UP: isize = -400;
 
 impl<'a> Expansion<'a> {
@@ -140,53 +138,6 @@ impl<'a> Expansion<'a> {
         Some(Tree::Node(head, fields.collect::<Option<Vec<_>>>()?.into()))
     }
 
-    /// A constructor over fresh fields. Its variables are mostly bound, and its operands often
-    /// what its rules look for, so that a program with no hints does not fail at once.
-    fn production(&mut self, head: Head, site: Site) -> Option<Tree> {
-        let generator = self.generator;
-        let (usage, fields) = (&generator.usages[head], generator.grammar.fields(head));
-        let mut names: Vec<Tree> = Vec::new();
-        self.node(head, site, |this, index, site| {
-            if usage.is_variable && generator.has_binders && this.random.percent(97) {
-                return this.bound(BINDER_CLASS);
-            }
-            let outer = this.scope.len();
-            if usage.scope.contains(&index) {
-                this.scope.extend(names.iter().map(|name| (BINDER_CLASS, name.clone())));
-            }
-            let slot = &fields[index].slot;
-            let tree = this.expected(head, index, slot, site).or_else(|| this.slot(slot, site));
-            this.scope.truncate(outer);
-            if usage.binds.contains(&index) {
-                names.extend(
-                    tree.iter()
-                        .flat_map(Tree::descendants)
-                        .filter(|tree| matches!(tree, Tree::Name(_)))
-                        .cloned(),
-                );
-            }
-            tree
-        })
-    }
-
-    /// Now and then, what the rules look for in a field; or `head` again, whose result may be that.
-    fn expected(&mut self, head: Head, field: usize, slot: &Slot, site: Site) -> Option<Tree> {
-        let (generator, &Slot::Sort(sort)) = (self.generator, slot) else { return None };
-        let usage = &generator.usages[head];
-        let wanted = match (self.random.pick(usage.expects.get(field)?), self.random.below(100)) {
-            (Some(&expected), 0..45) => expected,
-            (Some(_), 45..65) => head,
-            // A body that is a binder again keeps a name for later.
-            (None, 0..25) if usage.scope.contains(&field) => head,
-            _ => return None,
-        };
-        let is_allowed = generator.grammar.choices(sort).contains(&Choice::Node(wanted))
-            && self.fuel > 0
-            && site.depth <= self.deepest;
-        self.fuel -= 1;
-        is_allowed.then(|| self.production(wanted, site.inner())).flatten()
-    }
-
     fn bound(&mut self, class: &str) -> Option<Tree> {
         let is_latest = |index: usize| {
             self.scope[index + 1..].iter().all(|(_, later)| *later != self.scope[index].1)
@@ -234,14 +185,6 @@ impl<'a> Expansion<'a> {
                 // Constants feed everything else, so they come up more often.
                 let weight = |index: usize| match &choices[index] {
                     Choice::Other(Slot::Token(_)) => 2 + choices.len() / 5,
-                    Choice::Node(head) if generator.usages[*head].is_variable => {
-                        2 + choices.len() / 3
-                    }
-                    Choice::Node(head)
-                        if generator.usages[*head].feeds_a_binder(&generator.usages) =>
-                    {
-                        1 + choices.len() / 5
-                    }
                     Choice::Node(head)
                         if matches!(generator.grammar.fields(*head), [_])
                             && heights[index] <= 1 =>
@@ -253,7 +196,9 @@ impl<'a> Expansion<'a> {
                 self.choose(site, heights, generator.sort_heights[*sort], weight, |this, index| {
                     match &choices[index] {
                         Choice::Other(slot) => this.slot(slot, site.inner()),
-                        Choice::Node(head) => this.production(*head, site.inner()),
+                        Choice::Node(head) => this.node(*head, site.inner(), |this, at, site| {
+                            this.slot(&generator.grammar.fields(*head)[at].slot, site)
+                        }),
                     }
                 })
             }

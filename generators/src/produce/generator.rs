@@ -1,16 +1,18 @@
 //! What generation works out once for a language: how low each choice's trees can be.
 
-use rulebench_semantics::core::NonterminalId;
+use std::sync::OnceLock;
+
+use rulebench_semantics::core::{NonterminalId, TokenId};
 use rulebench_semantics::hints::{Hints, Shape};
 use rulebench_semantics::syntax::{Choice, Grammar, Slot};
 use rulebench_semantics::{Head, Language, Tree};
 
 use super::leaves::Leaves;
+use super::phrasebook::Phrasebook;
 use super::random::Random;
 use super::sample::Sampler;
 use super::scope::Scope;
 use super::typing::Typing;
-use super::usage::Usage;
 
 /// A language, or a part of one, prepared for making programs. Threads may share one.
 pub struct Generator<'a> {
@@ -19,12 +21,11 @@ pub struct Generator<'a> {
     pub(crate) grammar: &'a Grammar,
     pub(crate) hints: &'a Hints,
     pub(crate) leaves: Leaves<'a>,
-    pub(crate) usages: Vec<Usage>,
     pub(crate) typing: Option<Typing>,
+    /// `execution::phrasebook` fills it.
+    pub(crate) phrasebook: OnceLock<Phrasebook>,
     /// By rule.
     pub(crate) constructs: Vec<Option<Head>>,
-    /// Whether the grammar writes the binders itself, and does not get them by desugaring.
-    pub(crate) has_binders: bool,
     /// The height of the lowest tree of each sort and of each kind, so that expansion can end.
     pub(crate) sort_heights: Vec<usize>,
     pub(crate) kind_heights: Vec<usize>,
@@ -46,20 +47,15 @@ impl<'a> Generator<'a> {
         let (grammar, hints) = (language.grammar(), language.hints());
         let (sort_heights, kind_heights) =
             (vec![ENDLESS; grammar.sorts.len()], vec![ENDLESS; hints.kinds.len()]);
-        let usages = Usage::of_each(language);
-        let mut choices = NonterminalId::all(&grammar.sorts).flat_map(|sort| grammar.choices(sort));
-        let has_binders = choices
-            .any(|choice| matches!(choice, Choice::Node(head) if !usages[*head].binds.is_empty()));
         let mut generator = Generator {
             language,
             scope,
             grammar,
             hints,
             leaves: Leaves::new(language),
-            usages,
             typing: Typing::of(language),
             constructs: language.rule_ids().map(|rule| language.construct_of(rule)).collect(),
-            has_binders,
+            phrasebook: OnceLock::new(),
             sort_heights,
             kind_heights,
             choice_heights: Vec::new(),
@@ -125,15 +121,33 @@ impl<'a> Generator<'a> {
         Sampler { scope: self.scope.clone(), ..Sampler::new(self.language) }
     }
 
-    /// Whether hints or typing rules lead to programs that run long. If not, only breeding does.
-    pub(crate) fn is_guided(&self) -> bool {
-        !self.hints.kinds.is_empty() || self.typing.is_some()
-    }
-
     /// How deeply the next program's parentheses may nest.
     pub(crate) fn parentheses(&self, random: &mut Random) -> usize {
         let hints = self.hints;
         if random.percent(hints.parentheses_percent) { hints.max_parentheses } else { 0 }
+    }
+
+    /// Whether a slot holds only constants, as that of a command that pushes one does.
+    pub(crate) fn is_flat(&self, slot: &Slot) -> bool {
+        let is_constant = |choice: &Choice| match choice {
+            Choice::Node(head) => self.grammar.fields(*head).is_empty(),
+            Choice::Other(slot) => matches!(slot, Slot::Token(_)),
+        };
+        matches!(slot, Slot::Sort(sort) if self.grammar.choices(*sort).iter().all(is_constant))
+    }
+
+    /// Whether all that may stand in `inner` may stand in `outer`.
+    pub(crate) fn includes(&self, outer: &Slot, inner: &Slot) -> bool {
+        let (&Slot::Sort(wide), &Slot::Sort(narrow)) = (outer, inner) else {
+            return outer == inner;
+        };
+        let wider = self.grammar.choices(wide);
+        wide == narrow || self.grammar.choices(narrow).iter().all(|it| wider.contains(it))
+    }
+
+    /// The first class of token that has this value.
+    pub(crate) fn token_of(&self, leaf: &Tree) -> Option<TokenId> {
+        TokenId::all(self.grammar.tokens()).find(|&token| self.grammar.holds(token, leaf))
     }
 
     fn slot_height(&self, slot: &Slot) -> usize {

@@ -6,6 +6,7 @@ use rulebench_semantics::core::TokenId;
 use rulebench_semantics::syntax::Grammar;
 use rulebench_semantics::{Integers, Language, TokenValue, Tree};
 
+use crate::produce::numbers::thresholds;
 use crate::produce::random::Random;
 
 pub(crate) struct Leaves<'a> {
@@ -20,6 +21,7 @@ struct Values {
     boundary: Vec<Tree>,
     /// Names and strings that a lexer may trip on.
     odd: Vec<Tree>,
+    spare: Vec<Tree>,
 }
 
 impl<'a> Leaves<'a> {
@@ -47,7 +49,7 @@ impl<'a> Leaves<'a> {
     }
 
     pub fn any(&self, token: TokenId, random: &mut Random) -> Option<Tree> {
-        let Values { usual, boundary, odd } = &self.by_token[token];
+        let Values { usual, boundary, odd, .. } = &self.by_token[token];
         match random.below(100) {
             0..6 if !boundary.is_empty() => random.pick(boundary).cloned(),
             0..3 if !odd.is_empty() => random.pick(odd).cloned(),
@@ -59,6 +61,11 @@ impl<'a> Leaves<'a> {
                 .or_else(|| random.pick(usual).cloned()),
             _ => random.pick(usual).cloned(),
         }
+    }
+
+    /// Words that no other phrase is likely to have, as many as the token's pattern allows.
+    pub fn spare(&self, token: TokenId) -> &[Tree] {
+        &self.by_token[token].spare
     }
 
     pub fn odd(&self, token: TokenId) -> &[Tree] {
@@ -113,8 +120,17 @@ fn values(language: &Language, index: TokenId) -> Values {
                 held(["a", "b", "", "a b", "12", "it's"].map(|text| Tree::Text(text.into())).into())
         }
     }
-    if token.value != TokenValue::Int {
+    if token.value == TokenValue::Int {
+        values.boundary.extend(held(thresholds(language)));
+    } else {
         values.odd = odd_words(language, index);
+        let letters = || "pqrstuvwghjkmn".chars();
+        let pairs =
+            letters().flat_map(|first| letters().take(6).map(move |it| format!("{first}{it}")));
+        let plain = letters().map(String::from).chain(pairs).filter_map(|word| {
+            fair_word(language, index, &word).or(fair_word(language, index, &word.to_uppercase()))
+        });
+        values.spare = plain.collect();
     }
     let mut random = Random::new(0, index.index());
     for _ in 0..50 {
@@ -133,12 +149,16 @@ fn odd_words(language: &Language, token: TokenId) -> Vec<Tree> {
     let like_keywords =
         keywords.flat_map(|it| [it.to_uppercase(), it.to_lowercase(), format!("{it}x")]);
     let marked = "_'1;&- ".chars().flat_map(|mark| [format!("a{mark}b"), format!("a{mark}")]);
-    let tree = |word: String| match grammar.tokens()[token].value {
+    like_keywords.chain(marked).filter_map(|word| fair_word(language, token, &word)).collect()
+}
+
+/// The word as a value of the token, if it can be one and no open point is about it.
+pub(crate) fn fair_word(language: &Language, token: TokenId, word: &str) -> Option<Tree> {
+    let tree = match language.grammar().tokens()[token].value {
         TokenValue::Name => Tree::Name(word.into()),
         _ => Tree::Text(word.into()),
     };
-    let is_fair = |word: &Tree| grammar.holds(token, word) && !language.is_in_doubt(word);
-    like_keywords.chain(marked).map(tree).filter(is_fair).collect()
+    (language.grammar().holds(token, &tree) && !language.is_in_doubt(&tree)).then_some(tree)
 }
 
 /// A short text that the pattern matches, in printable ASCII where it allows that.

@@ -5,19 +5,22 @@
 
 pub(crate) mod bold_edit;
 pub(crate) mod edit;
+pub(crate) mod execution;
 mod expand;
 pub(crate) mod features;
 pub(crate) mod generator;
 pub(crate) mod layout;
-mod leaves;
+pub(crate) mod leaves;
 pub(crate) mod neighbours;
+pub(crate) mod numbers;
+pub(crate) mod phrasebook;
 pub(crate) mod positions;
 pub(crate) mod random;
 pub(crate) mod sample;
 pub(crate) mod scope;
 pub(crate) mod source;
+pub(crate) mod spans;
 pub(crate) mod stock;
 pub(crate) mod stream;
 pub(crate) mod typed;
 mod typing;
-mod usage;

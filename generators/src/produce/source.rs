@@ -3,10 +3,14 @@
 use rulebench_semantics::{BitSet, Limits, RuleId, RuleSet, Run, Status, Tree};
 
 use super::edit::{grammatical, hinted, varied};
+use super::execution::grow::Grower;
+use super::execution::phrasebook;
+use super::execution::trials::Trials;
 use super::features::Features;
 use super::generator::Generator;
 use super::random::Random;
 use super::sample::{MOST_STEPS, Sampler};
+use super::typed::by_derivation;
 
 pub(crate) struct Source<'a> {
     pub generator: &'a Generator<'a>,
@@ -18,8 +22,7 @@ pub(crate) struct Source<'a> {
     /// For each rule, the shortest program so far that uses it.
     witnesses: Vec<Option<(u64, Tree)>>,
     novel: Vec<Tree>,
-    /// The longest runs that ended normally.
-    long: Vec<(u64, Tree)>,
+    trials: Trials<'a>,
     /// The size of program that has lately given a deep run.
     size: usize,
 }
@@ -46,9 +49,6 @@ pub(crate) enum Goal {
 /// A run of this many steps counts as deep.
 pub(crate) const DEEP_STEPS: u64 = 20;
 const MOST_KEPT: usize = 256;
-const LONG_KEPT: usize = 24;
-/// Longer runs are no better to breed from.
-const LONG_ENOUGH: u64 = 30;
 
 impl<'a> Source<'a> {
     pub fn new(generator: &'a Generator<'a>, random: Random) -> Self {
@@ -62,55 +62,60 @@ impl<'a> Source<'a> {
             witnesses: vec![None; generator.language().rules().len()],
             size: 3,
             novel: Vec::new(),
-            long: Vec::new(),
+            trials: Trials::new(generator),
         }
     }
 
     /// A well-formed program, which may not end.
     pub fn tree(&mut self, goal: Goal, parentheses: usize) -> Option<Tree> {
         let (generator, random) = (self.generator, &mut self.random);
-        let has_hints = generator.is_guided();
         let witness =
             |rule: RuleId| self.witnesses.get(rule.index())?.as_ref().map(|(_, tree)| tree);
         let choice = random.below(100);
         let parent = match goal {
-            Goal::Depth if has_hints => None,
-            Goal::Depth => random.pick(&self.long).map(|(_, tree)| tree).filter(|_| choice < 90),
+            Goal::Depth => None,
             Goal::Rule(rule) if choice < 80 && witness(rule).is_some() => {
                 witness(rule).filter(|_| choice < 30).or(random.pick(&self.novel))
             }
-            // With no hints, a far rule is reached by way of programs that broke new ground.
-            Goal::NewRule | Goal::Rule(_) if !has_hints && choice >= 60 => random.pick(&self.novel),
             Goal::Novelty if choice < 15 => random.pick(&self.novel),
-            Goal::Novelty if choice >= 45 => None,
+            Goal::Novelty if choice >= 35 => None,
             _ => witness(RuleId::at(random.below(self.witnesses.len()))).filter(|_| choice < 70),
         };
-        let mut program = match (parent, goal) {
-            (Some(parent), _) => {
+        let mut program = match parent {
+            Some(parent) => {
                 varied(generator, parent, random.pick(&self.novel).unwrap_or(parent), random)?
             }
-            (None, Goal::Depth) => {
-                let size = self.size - 1 + random.below(3);
-                hinted(generator, random, size, parentheses)?
-            }
-            (None, _) => {
-                let size = 1 + random.below(2);
-                if random.percent(if generator.typing.is_some() { 10 } else { 35 }) {
-                    grammatical(generator, random, size, parentheses)?
-                } else {
-                    hinted(generator, random, size, parentheses)?
-                }
-            }
+            None => self.fresh(goal == Goal::Depth, parentheses)?,
         };
-        while random.percent(if goal == Goal::Depth || generator.typing.is_some() {
-            15
-        } else {
-            40
-        }) {
+        let random = &mut self.random;
+        while random.percent(if goal == Goal::Depth { 10 } else { 20 }) {
             program =
                 varied(generator, &program, random.pick(&self.novel).unwrap_or(&program), random)?;
         }
         Some(program)
+    }
+
+    /// A program by derivation or by execution. Some come from the file's hints, and some short ones
+    /// from the grammar alone, which knows nothing that the others could have got wrong.
+    fn fresh(&mut self, is_deep: bool, parentheses: usize) -> Option<Tree> {
+        let (generator, random) = (self.generator, &mut self.random);
+        let size = if is_deep { self.size - 1 + random.below(3) } else { 1 + random.below(2) };
+        let has_fault = random.percent(if is_deep { 20 } else { 50 });
+        let made = match random.below(100) {
+            0..12 if !is_deep => None,
+            50.. if !generator.hints.kinds.is_empty() => {
+                hinted(generator, random, size, parentheses)
+            }
+            _ if generator.typing.is_some() => {
+                by_derivation(generator, random, 2 * size + 1, has_fault && !is_deep)
+            }
+            _ => {
+                let (trials, book) = (&mut self.trials, phrasebook(generator));
+                trials.parentheses = parentheses;
+                Grower { trials, book, random }.program(2 * size, has_fault)
+            }
+        };
+        made.or_else(|| grammatical(generator, random, size.min(2), parentheses))
     }
 
     pub fn propose(&mut self, goal: Goal) -> Option<Proposal> {
@@ -160,26 +165,7 @@ impl<'a> Source<'a> {
         }
         let is_novel =
             self.features.seen.iter().any(|&feature| !self.seen.contains(feature as usize));
-        let proposal = Proposal { program, run, depth, parentheses, is_novel };
-        self.keep_if_long(&proposal);
-        Some(proposal)
-    }
-
-    fn keep_if_long(&mut self, Proposal { program, run, .. }: &Proposal) {
-        if run.outcome.status != Status::Ok
-            || self.generator.is_guided()
-            || program.descendants().count() > 120
-        {
-            return;
-        }
-        let entry = (run.steps.min(LONG_ENOUGH), program.clone());
-        if self.long.len() < LONG_KEPT {
-            return self.long.push(entry);
-        }
-        let rival = &mut self.long[self.random.below(LONG_KEPT)];
-        if rival.0 <= entry.0 {
-            *rival = entry;
-        }
+        Some(Proposal { program, run, depth, parentheses, is_novel })
     }
 
     /// Notes the last proposal as taken.

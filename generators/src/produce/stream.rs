@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 use rulebench_semantics::syntax::Grammar;
-use rulebench_semantics::{Language, Limits, RuleId};
+use rulebench_semantics::{Language, Limits, RuleId, Tree};
 use rustc_hash::FxHashSet;
 
+use crate::produce::execution::phrasebook;
 use crate::produce::generator::Generator;
 use crate::produce::layout::{near_miss, varied};
 use crate::produce::random::Random;
@@ -52,9 +53,9 @@ fn chunk(generator: &Generator<'_>, seed: u64, index: usize, count: usize) -> Ve
     let language = generator.language();
     let mut stream = Stream::new(generator, Random::new(seed, ("stream", index)));
     let mut fixed = if index == 0 { stream.examples() } else { Vec::new() };
-    if language.hints().kinds.is_empty() {
-        stream.breed_from_open_points();
-    }
+    // Each rule's smallest program comes early, so that no rule waits for luck.
+    let mut smallest = stream.start_from_the_book();
+    smallest.retain(|_| index == 0);
     let closed_rules: Vec<RuleId> =
         language.rule_ids().filter(|&rule| generator.scope().tests(language, rule)).collect();
     let mut samples = Vec::with_capacity(count);
@@ -67,6 +68,11 @@ fn chunk(generator: &Generator<'_>, seed: u64, index: usize, count: usize) -> Ve
             && closed_rules.iter().any(|&rule| !stream.source.covered.contains(rule));
         let sample = match turn % 25 {
             9 | 19 if !fixed.is_empty() => fixed.pop(),
+            1 | 6 | 11 | 16 | 21 if !smallest.is_empty() => {
+                let covered = &stream.source.covered;
+                smallest.retain(|it| !it.run.rules.is_subset(covered));
+                smallest.pop().and_then(|it| stream.finish(&it))
+            }
             24 if language.hints().near_misses => stream.near_miss(&samples),
             slot if slot % 5 % 2 == 0 => stream.next(Goal::Depth, 10),
             _ if hunts_rules => stream.next(Goal::NewRule, 40 + turn / 5),
@@ -100,9 +106,9 @@ pub fn aim_at(
         .filter(|sample| stream.may_be_open && sample.run.rules.contains(rule))
         .take(count)
         .collect();
-    if generator.language().hints().kinds.is_empty() {
-        stream.breed_from_open_points();
-    }
+    let smallest = stream.start_from_the_book();
+    let own = smallest.iter().filter(|it| it.run.rules.contains(rule)).take(count - samples.len());
+    samples.extend(own.filter_map(|it| stream.finish(it)));
     let mut misses = 0;
     while samples.len() < count && misses < PATIENCE {
         misses += 1;
@@ -120,6 +126,7 @@ pub fn aim_at(
 
 struct Stream<'a> {
     language: &'a Language,
+    generator: &'a Generator<'a>,
     source: Source<'a>,
     texts: FxHashSet<String>,
     may_be_open: bool,
@@ -131,6 +138,7 @@ impl<'a> Stream<'a> {
     fn new(generator: &'a Generator<'a>, random: Random) -> Self {
         Stream {
             language: generator.language(),
+            generator,
             source: Source::new(generator, random),
             texts: FxHashSet::default(),
             may_be_open: false,
@@ -164,14 +172,18 @@ impl<'a> Stream<'a> {
         samples
     }
 
-    /// Their examples cannot be tests, but what is bred from them can.
-    fn breed_from_open_points(&mut self) {
-        for text in self.language.open_points().iter().flat_map(|point| &point.examples) {
-            let sample = self.source.sampler.judge(text.clone(), Limits::small(MOST_STEPS));
-            let parentheses = self.language.hints().max_parentheses;
-            let proposal = sample.run.program.and_then(|it| self.source.consider(it, parentheses));
-            proposal.iter().for_each(|proposal| self.source.breed_from(proposal));
-        }
+    /// Takes the phrasebook's programs as parents, and gives them. The open points' examples cannot be
+    /// tests, but what is bred from them can.
+    fn start_from_the_book(&mut self) -> Vec<Proposal> {
+        let (source, parentheses) = (&mut self.source, self.language.hints().max_parentheses);
+        let mut consider = |program: Tree| {
+            source.consider(program, parentheses).inspect(|it| source.breed_from(it))
+        };
+        let examples = self.language.open_points().iter().flat_map(|point| &point.examples);
+        let examples = examples.filter_map(|text| self.language.grammar().parse(text).ok());
+        examples.for_each(|program| _ = consider(program));
+        let entries = phrasebook(self.generator).entries();
+        entries.filter_map(|entry| consider(entry.program.clone())).collect()
     }
 
     fn next(&mut self, goal: Goal, tries: usize) -> Option<Sample> {
@@ -191,7 +203,7 @@ impl<'a> Stream<'a> {
             {
                 return Some(sample);
             }
-            if goal == Goal::NewRule && self.language.hints().kinds.is_empty() {
+            if goal == Goal::NewRule {
                 self.source.breed_from(&proposal);
             }
         }

@@ -28,9 +28,11 @@ pub struct Dispute {
 const EFFORT: Effort = Effort { shrinks: false, ..Effort::new(160, 300) };
 
 const LEAST_POOL: usize = 2_000;
+/// With the programs against mutants, this leaves about a third of the cases to chance.
+const SWEPT_PERCENT: usize = 45;
 
 impl Suite {
-    /// `count` programs: the open points' examples, programs bred against mutants, and generated ones.
+    /// `count` programs: the open points' examples, programs bred against mutants, sweeps, and generated ones.
     pub fn generated(generator: &Generator<'_>, seed: u64, count: usize) -> Suite {
         let (language, mut sampler) = (generator.language(), generator.sampler());
         // Some programs repeat, and few cases are still chosen from many.
@@ -39,6 +41,7 @@ impl Suite {
             || rulebench_generators::mutants(language),
             || rulebench_generators::generate(generator, seed, pool),
         );
+        let swept = rulebench_generators::sweeps(generator, seed, count * SWEPT_PERCENT / 100);
         let examples = language.open_points().iter().flat_map(|point| &point.examples);
         let examples = examples.map(|text| sampler.judge(text.clone(), Limits::small(10_000)));
         let examples = examples
@@ -47,7 +50,13 @@ impl Suite {
         // A few cases have no room for the programs that are hard to find.
         let bred = if 4 * count < mutants.len() { 0 } else { EFFORT.bred };
         let all: Vec<&Mutant> = mutants.iter().collect();
-        let killers = hunt(generator, &all, &generated, seed, Effort { bred, ..EFFORT });
+        let killers = hunt(
+            generator,
+            &all,
+            &[&generated[..], &swept].concat(),
+            seed,
+            Effort { bred, ..EFFORT },
+        );
         let fixed: HashSet<String> =
             rulebench_generators::fixed_programs(generator).into_iter().collect();
         let (fixed, generated): (Vec<_>, Vec<_>) =
@@ -56,6 +65,7 @@ impl Suite {
         let samples: Vec<Sample> = examples
             .chain(fixed)
             .chain(killers.iter().flatten().cloned())
+            .chain(swept)
             .chain(generated)
             .filter(|sample| texts.insert(sample.text.clone()))
             .take(count)

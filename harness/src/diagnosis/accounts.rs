@@ -18,7 +18,10 @@ impl Search<'_, '_> {
             if left == 0 || !self.has_room() {
                 return;
             }
-            if case.is_slow() || self.examined.contains_key(&case.index) || self.account(case).is_some() {
+            if case.is_slow()
+                || self.examined.contains_key(&case.index)
+                || self.account(case).is_some()
+            {
                 continue;
             }
             left -= 1;
@@ -51,7 +54,9 @@ impl Search<'_, '_> {
                 let is_spoilt = is_smaller
                     && !other.is_confirmed()
                     && own.spoils(self.lab.language, other.witness());
-                wide != narrow && (is_alike || own.may_end_in(self.lab.language, other)
+                wide != narrow
+                    && (is_alike
+                        || own.may_end_in(self.lab.language, other)
                         || is_spoilt
                         || (own.is_textual == other.is_textual
                             && own.is_confirmed()
@@ -97,4 +102,3 @@ impl Search<'_, '_> {
         claims.filter_map(|(index, claim)| Some((claim?, index))).min().map(|(_, index)| index)
     }
 }
-

@@ -8,8 +8,8 @@ use rulebench_semantics::RuleSet;
 use super::cause::{Background, Model, WEIGHED};
 use super::fault::{Fault, spoils};
 use super::lab::{Record, Symptom};
-use super::state::{ENOUGH_CASES, Search, Standing};
 use super::sign::Sign;
+use super::state::{ENOUGH_CASES, Search, Standing};
 use super::suspects::Suspect;
 use crate::check::report::FaultKind;
 
@@ -126,5 +126,4 @@ impl<'a> Search<'a, '_> {
         }
         self.remodel();
     }
-
 }

@@ -136,7 +136,8 @@ impl Contrast {
     pub fn cured_words(&self, language: &Language) -> impl Iterator<Item = &str> {
         let text = self.witness.sample.text.as_str();
         let cures = self.passing().filter(|(change, _)| *change == Change::Token);
-        let words = cures.map(move |(_, it)| &text[difference(language, [text, &it.sample.text])[0].clone()]);
+        let words = cures
+            .map(move |(_, it)| &text[difference(language, [text, &it.sample.text])[0].clone()]);
         words.filter(|it| !it.chars().all(char::is_alphanumeric))
     }
 
@@ -265,9 +266,10 @@ impl Contrast {
             let kept = (failing.iter().filter(|it| uses(it)).count() + 1) as f64
                 / (failing.len() + 1) as f64;
             let is_unable = !able.is_empty() && !able.contains(rule);
-            let is_plumbing = is_of_a_constant(lab.language, rule) || is_of_another_form(lab.language, rule, &self.witness);
-let doubts = i32::from(is_unable) + i32::from(is_plumbing);
-let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);
+            let is_plumbing = is_of_a_constant(lab.language, rule)
+                || is_of_another_form(lab.language, rule, &self.witness);
+            let doubts = i32::from(is_unable) + i32::from(is_plumbing);
+            let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);
             (
                 rule,
                 match rule {

@@ -142,11 +142,13 @@ impl<'a> Fault<'a> {
         let is_blank = |it: &Fault<'_>| it.witness().sample.text.trim().is_empty();
         let meets = new.variants.iter().any(|it| self.variants.contains(it));
         let (own, other) = (self.witness(), new.witness());
-        let is_of_width = own.has_large_number() && other.has_large_number() && own.sample.run.rules.is_subset(&other.sample.run.rules);
+        let is_of_width = own.has_large_number()
+            && other.has_large_number()
+            && own.sample.run.rules.is_subset(&other.sample.run.rules);
         match (self.is_textual, new.is_textual) {
             _ if is_kin => Some(new.signs.first().cloned()),
             _ if are_told_apart || is_blank(self) != is_blank(new) => None,
- _ if is_of_width && !new.is_confirmed() => Some(None),
+            _ if is_of_width && !new.is_confirmed() => Some(None),
             (true, true) => {
                 let shared: Vec<Trait> =
                     self.triggers.iter().copied().filter(|it| has(&new.triggers, it)).collect();
@@ -187,8 +189,11 @@ impl<'a> Fault<'a> {
     }
 
     fn is_of_the_rule_of(&self, language: &Language, new: &Fault<'_>, meets: bool) -> bool {
-        let runs_wrongly = |it: &Fault<'_>| matches!(it.witness().symptom, Some(Symptom::WrongResult | Symptom::Raises));
-let is_alike = self.witness().symptom == new.witness().symptom || (runs_wrongly(self) && runs_wrongly(new));
+        let runs_wrongly = |it: &Fault<'_>| {
+            matches!(it.witness().symptom, Some(Symptom::WrongResult | Symptom::Raises))
+        };
+        let is_alike = self.witness().symptom == new.witness().symptom
+            || (runs_wrongly(self) && runs_wrongly(new));
         let mut blamed = RuleSet::default();
         self.signs.iter().for_each(|sign| {
             if let Sign::Rules(rules) = sign {
@@ -228,7 +233,9 @@ let is_alike = self.witness().symptom == new.witness().symptom || (runs_wrongly(
         }
         if own.symptom == last.symptom {
             let is_same_crash = own.seen.message.is_some() && own.seen.message == last.seen.message;
-            return is_same_crash && self.is_textual && self.contrast.cured_words(language).any(|it| last.sample.text.contains(it));
+            return is_same_crash
+                && self.is_textual
+                && self.contrast.cured_words(language).any(|it| last.sample.text.contains(it));
         }
         let is_suspect = |rule| other.suspects.iter().take(3).any(|it| it.0 == rule && it.1 > 0.0);
         let is_shorter = own.sample.text.len() <= last.sample.text.len();

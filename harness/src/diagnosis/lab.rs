@@ -71,7 +71,8 @@ impl Record {
     /// Whether it has a literal of more than 32 bits. A shrunk program needs it.
     pub fn has_large_number(&self) -> bool {
         let is_large = |tree: &Tree| {
-            matches!(tree, Tree::Big(_)) || matches!(tree, Tree::Int(n) if i32::try_from(*n).is_err())
+            matches!(tree, Tree::Big(_))
+                || matches!(tree, Tree::Int(n) if i32::try_from(*n).is_err())
         };
         self.sample.run.program.iter().flat_map(Tree::descendants).any(is_large)
     }

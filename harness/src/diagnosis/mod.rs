@@ -20,8 +20,8 @@ mod pattern;
 mod reduce;
 mod relevance;
 mod search;
-mod state;
 mod sign;
+mod state;
 mod suspects;
 mod traits;
 mod warnings;
@@ -115,10 +115,10 @@ impl<'a> Inquiry<'a> {
             search.round(4, progress);
         }
         if search.lab.examinee.has_answered() && !search.faults.is_empty() {
- search.reconsider(true);
- search.examine_left_over(&cases);
-}
-let points = self.generator.language().open_points().iter();
+            search.reconsider(true);
+            search.examine_left_over(&cases);
+        }
+        let points = self.generator.language().open_points().iter();
         diagnosis.warnings = points.filter_map(|point| search.warning(point, &cases)).collect();
         // A difference on an open point may have shrunk to one on none.
         if search.faults.is_empty() {

@@ -18,7 +18,9 @@ pub(super) fn able_to_give(lab: &Lab<'_, '_>, witness: &Record) -> RuleSet {
         _ if matches!(it.status, Status::Stuck | Status::Limit) => false,
         status if status != expected.status => it.status == status,
         _ if seen.outcome.output != expected.output => it.output != expected.output,
-        _ => expected.finals.keys().all(|name| !is_wrong(&seen.outcome, name) || is_wrong(it, name)),
+        _ => {
+            expected.finals.keys().all(|name| !is_wrong(&seen.outcome, name) || is_wrong(it, name))
+        }
     };
     let (mut runner, mut able) = (Runner::new(language), RuleSet::default());
     for mutant in &lab.suspects.suite().mutants {
@@ -59,4 +61,3 @@ pub(super) fn handles_names(language: &Language, rule: RuleId) -> bool {
     };
     language.semantics().rules[rule].clause.body().any(|expr| expr.any(&mut is_of_names))
 }
-

@@ -41,7 +41,9 @@ impl<'a> Search<'a, '_> {
         // One that answers nothing has one finding, which a blank program would make look narrow.
         let is_silent = !self.lab.examinee.has_answered();
         let is_blank = |it: &Record| is_silent && it.sample.text.trim().is_empty();
-        open.sort_by_key(|it| (is_blank(it), it.is_slow(), !it.ends_normally(), it.sample.text.len()));
+        open.sort_by_key(|it| {
+            (is_blank(it), it.is_slow(), !it.ends_normally(), it.sample.text.len())
+        });
         let mut alike = Vec::new();
         for record in open {
             let fits = |fault: &&Fault<'_>| fault.fits(language, &record);
@@ -291,5 +293,4 @@ impl<'a> Search<'a, '_> {
         }
         Some(fault)
     }
-
 }

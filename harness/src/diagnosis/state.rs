@@ -63,5 +63,4 @@ impl<'a, 'b> Search<'a, 'b> {
             self.standings.clear();
         }
     }
-
 }

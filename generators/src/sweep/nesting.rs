@@ -1,0 +1,103 @@
+//! Each operator beside each other, on operands for which the grouping matters.
+
+use rulebench_semantics::syntax::Slot;
+use rulebench_semantics::{Head, Outcome, Status, Tree};
+
+use super::Depth;
+use super::kit::Kit;
+use super::parts::Frame;
+use crate::produce::execution::forms::{constants, heads};
+use crate::produce::spans::parentheses;
+
+/// Numbers for which few groupings agree.
+const NUMBERS: [[i64; 3]; 3] = [[9, 4, 2], [2, 3, 6], [7, 7, 2]];
+
+/// The form over these operands. A form of one operand takes the last.
+fn over(kit: &Kit<'_>, head: Head, operands: [Tree; 2]) -> Tree {
+    let count = kit.generator.grammar.fields(head).len();
+    Tree::Node(head, operands[2 - count..].to_vec().into())
+}
+
+/// The forms of one or two operands that give a frame's sort.
+fn operators_of(kit: &Kit<'_>, slot: &Slot) -> Vec<Head> {
+    let is_framed = |slot: &Slot| kit.parts.frames.iter().any(|it| it.slot == *slot);
+    let mut all = heads(kit.generator, slot);
+    all.retain(|&head| {
+        let fields = kit.generator.grammar.fields(head);
+        fields.len() <= 2 && fields.iter().all(|it| is_framed(&it.slot))
+    });
+    all
+}
+
+fn normal_outcome(kit: &mut Kit<'_>, frame: &Frame, phrase: &Tree) -> Option<Outcome> {
+    let run = kit.trials.run(&frame.around(kit.generator, phrase));
+    run.map(|it| it.outcome).filter(|it| it.status == Status::Ok)
+}
+
+pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+    let (generator, mut found) = (kit.generator, Vec::new());
+    let truths = kit.parts.frames.iter().flat_map(|it| constants(generator, &it.slot));
+    let truths: Vec<Tree> = truths.filter(|it| matches!(it, Tree::Node(..))).take(2).collect();
+    let mut triples: Vec<[Tree; 3]> = NUMBERS.iter().map(|it| it.map(Tree::Int)).collect();
+    if let [yes, no] = &truths[..] {
+        let truth = |bit: usize| if bit == 0 { yes.clone() } else { no.clone() };
+        triples.extend((0..8).map(|row| [truth(row & 1), truth(row & 2), truth(row & 4)]));
+        for bit in 0..2 {
+            triples.push([Tree::Int(2), Tree::Int(3), truth(bit)]);
+            triples.push([truth(bit), Tree::Int(2), Tree::Int(3)]);
+        }
+    }
+    for frame in &kit.parts.frames {
+        for outer in operators_of(kit, &frame.slot) {
+            let fields = generator.grammar.fields(outer);
+            for (at, field) in fields.iter().enumerate() {
+                for inner in operators_of(kit, &field.slot) {
+                    let is_left = at + 1 < fields.len();
+                    let mut best: Option<(bool, Tree)> = None;
+                    for [a, b, c] in triples.iter().cloned() {
+                        let (own, other) = match is_left {
+                            true => (
+                                over(
+                                    kit,
+                                    outer,
+                                    [over(kit, inner, [a.clone(), b.clone()]), c.clone()],
+                                ),
+                                over(kit, inner, [a, over(kit, outer, [b, c])]),
+                            ),
+                            false => (
+                                over(
+                                    kit,
+                                    outer,
+                                    [a.clone(), over(kit, inner, [b.clone(), c.clone()])],
+                                ),
+                                over(kit, inner, [over(kit, outer, [a, b]), c]),
+                            ),
+                        };
+                        let program = frame.around(generator, &own);
+                        let Some(outcome) = normal_outcome(kit, frame, &own) else { continue };
+                        if generator.grammar.print(&program).is_none() {
+                            continue;
+                        }
+                        let differs =
+                            normal_outcome(kit, frame, &other).is_none_or(|it| it != outcome);
+                        if differs || best.is_none() {
+                            best = Some((differs, program));
+                        }
+                        if differs {
+                            break;
+                        }
+                    }
+                    let is_core = |(differs, program): &(bool, Tree)| {
+                        *differs
+                            && (generator.hints.parentheses_percent > 50
+                                || parentheses(generator.grammar, program) == 0)
+                    };
+                    found.extend(
+                        best.filter(|it| depth == Depth::Whole || is_core(it)).map(|it| it.1),
+                    );
+                }
+            }
+        }
+    }
+    found
+}

@@ -1,0 +1,211 @@
+//! The parts that sweeps build with, each found by running candidates.
+
+use rulebench_semantics::syntax::{Grammar, Slot};
+use rulebench_semantics::{Outcome, Tree};
+
+use crate::produce::execution::forms::{constants, forms};
+use crate::produce::execution::phrasebook;
+use crate::produce::execution::probes::{main_list, revealed};
+use crate::produce::execution::trials::Trials;
+use crate::produce::generator::Generator;
+use crate::produce::phrasebook::{Entry, Phrasebook, Probe};
+use crate::produce::spans::{
+    Place, is_word, places, renamed, size, unknown_like, with_leaves, words,
+};
+use crate::produce::typed::annotated_anew;
+
+/// A program with a field whose value shows in the outcome, as in `if ‹› then x := 1 else x := 2`.
+pub(super) struct Frame {
+    pub slot: Slot,
+    program: Tree,
+    path: Vec<usize>,
+}
+
+/// Phrases that bind a name to the number 1, or to code that gives it, and phrases that then show it.
+pub(super) struct Binder {
+    pub name: Tree,
+    pub binds: Vec<Tree>,
+    pub shows: Vec<Tree>,
+}
+
+impl Binder {
+    pub fn binding(&self, name: &Tree, number: i64) -> Vec<Tree> {
+        let numbered = self.binds.iter().map(|it| renamed(it, &Tree::Int(1), &Tree::Int(number)));
+        numbered.map(|it| renamed(&it, &self.name, name)).collect()
+    }
+
+    pub fn showing(&self, name: &Tree) -> Vec<Tree> {
+        Probe::of(&self.shows).for_name(name)
+    }
+}
+
+pub(super) struct Parts {
+    /// One for each sort of expression.
+    pub frames: Vec<Frame>,
+    /// Phrases of the outermost list that show a number, and change nothing else that matters.
+    pub mark: Vec<Tree>,
+    /// One for each way in which phrases of that list can bind a name.
+    pub binders: Vec<Binder>,
+}
+
+impl Frame {
+    pub fn around(&self, generator: &Generator<'_>, phrase: &Tree) -> Tree {
+        let program = self.program.replace(&self.path, phrase.clone());
+        let typed = generator.typing.as_ref().and_then(|_| annotated_anew(generator, &program));
+        typed.unwrap_or(program)
+    }
+}
+
+/// The program with other numbers, from `first` up, wherever the run then takes the same rules.
+pub(super) fn numbered(trials: &mut Trials<'_>, program: &Tree, first: i64) -> Tree {
+    let Some(run) = trials.run(program) else { return program.clone() };
+    let count = program.descendants().filter(|it| matches!(it, Tree::Int(_))).count();
+    (0..count as i64).fold(program.clone(), |best, place| {
+        let mut seen = 0..;
+        let other = with_leaves(&best, &mut |leaf| {
+            let is_it = matches!(leaf, Tree::Int(_)) && seen.next() == Some(place);
+            is_it.then_some(Tree::Int(first + place))
+        });
+        let is_alike =
+            trials.run(&other).is_some_and(|it| it.rules == run.rules && it.steps == run.steps);
+        if is_alike { other } else { best }
+    })
+}
+
+impl Parts {
+    pub fn of(generator: &Generator<'_>) -> Parts {
+        let (trials, book) = (&mut Trials::new(generator), phrasebook(generator));
+        let mark = mark(trials, book);
+        Parts { frames: frames(trials, book), binders: binders(trials, book, &mark), mark }
+    }
+}
+
+fn frames(trials: &mut Trials<'_>, book: &Phrasebook) -> Vec<Frame> {
+    let generator = trials.generator;
+    let mut programs: Vec<Tree> = book.idioms.iter().map(|it| it.program.clone()).collect();
+    for start in generator.simplest(&Grammar::PROGRAM).into_iter().take(1) {
+        let list = main_list(generator, &start).filter(|_| generator.typing.is_some());
+        let alone = list.iter().flat_map(|list| {
+            let all = forms(generator, list.slot).into_iter();
+            all.filter_map(|form| list.whole().filled(&start, &[form]))
+        });
+        programs.extend(alone.collect::<Vec<_>>().into_iter().chain([start.clone()]));
+    }
+    let mut found: Vec<Frame> = Vec::new();
+    for program in &programs {
+        let program = numbered(trials, program, 2);
+        let program = revealed(trials, &book.probes, &program);
+        for place in places(generator.grammar, &program) {
+            let is_new = found.iter().all(|it| it.slot != *place.slot);
+            if place.is_list() || generator.is_flat(place.slot) || !is_new {
+                continue;
+            }
+            let (slot, path) = (place.slot.clone(), place.path.clone());
+            let frame = Frame { slot, program: program.clone(), path };
+            let mut outcome = |it: &Tree| {
+                let sample = trials.fair(&frame.around(generator, it))?;
+                Some(sample.run.outcome).filter(|it| it.status == rulebench_semantics::Status::Ok)
+            };
+            let values = constants(generator, place.slot);
+            let shown: Vec<Outcome> = values.iter().filter_map(&mut outcome).collect();
+            if shown.len() == values.len() && shown.iter().any(|it| *it != shown[0]) {
+                found.push(frame);
+            }
+        }
+    }
+    found
+}
+
+fn mark(trials: &mut Trials<'_>, book: &Phrasebook) -> Vec<Tree> {
+    let generator = trials.generator;
+    let shown: Vec<Tree> =
+        book.idioms.iter().take(40).map(|it| revealed(trials, &book.probes, &it.program)).collect();
+    let mut candidates: Vec<&Tree> =
+        book.idioms.iter().map(|it| &it.program).chain(&shown).collect();
+    candidates.sort_by_key(|it| size(it));
+    let prints = generator.language.has_output();
+    let shows = |program: &&Tree| {
+        let other = renamed(program, &Tree::Int(1), &Tree::Int(73));
+        trials.normal_run(&other).is_some_and(|run| match prints {
+            true => run.outcome.output.iter().any(|it| it.contains("73")),
+            false => run.outcome.finals.values().any(|it| it.contains("73")),
+        })
+    };
+    // One that is left on a stack would be in the way of what comes after it.
+    candidates.sort_by_key(|it| !prints && !it.descendants().any(is_word));
+    let list = candidates.into_iter().find(shows).and_then(|it| main_list(generator, it));
+    list.map(|it| it.phrases.to_vec()).unwrap_or_default()
+}
+
+/// Whether the outcome has the number that stands for 1.
+fn shows_number(trials: &mut Trials<'_>, phrases: &[Tree]) -> bool {
+    let program = renamed(&Tree::List(phrases.to_vec().into()), &Tree::Int(1), &Tree::Int(73));
+    trials.normal_run(&program).is_some_and(|run| {
+        !run.rules.meets(&trials.errors) && run.outcome.plain_text().contains("73")
+    })
+}
+
+fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Binder> {
+    let (generator, mut found) = (trials.generator, Vec::<Binder>::new());
+    let is_value =
+        |it: &&Entry| it.size == 1 && it.program.descendants().any(|it| *it == Tree::Int(1));
+    let value =
+        book.idioms.iter().find(is_value).map(|it| it.program.children()).unwrap_or_default();
+    let has_word = |it: &Tree| it.descendants().any(is_word);
+    for entry in book.bindings.iter().filter(|it| matches!(it.program, Tree::List(_))) {
+        let Some(last) = entry.program.children().iter().rposition(has_word) else { continue };
+        let (front, back) = entry.program.children().split_at(last);
+        let Some(name) = words(back).pop().filter(|_| !front.is_empty()) else { continue };
+        // The number goes where it is bound, or into the body.
+        let whole = Tree::List(front.to_vec().into());
+        let lists = places(generator.grammar, &whole).into_iter().filter(Place::is_list);
+        let marked = lists
+            .rev()
+            .flat_map(|it| it.gaps())
+            .filter(|it| it.start() > vec![0] && it.start() < vec![front.len()]);
+        let marked = marked.filter_map(|gap| Some(gap.filled(&whole, mark)?.children().to_vec()));
+        let fronts = [front.to_vec(), [value, &front[1..]].concat()].into_iter().chain(marked);
+        let probes = book.probes.iter().filter(|it| it.name.is_none());
+        let mut backs: Vec<Vec<Tree>> = probes.map(|it| [back, &it.phrases].concat()).collect();
+        backs
+            .extend(book.probes.iter().filter(|it| it.name.is_some()).map(|it| it.for_name(&name)));
+        backs.push(back.to_vec());
+        let works = |binder: &Binder| {
+            let other = Tree::List(binder.shows.clone().into());
+            let other = with_leaves(&other, &mut |it| (*it == name).then(|| unknown_like(it)));
+            let whole = |back: &[Tree]| [&binder.binds[..], back].concat();
+            let fails_if_unbound = trials
+                .normal_run(&Tree::List(whole(other.children()).into()))
+                .is_none_or(|it| it.rules.meets(&trials.errors));
+            binder.binds.iter().flat_map(Tree::descendants).filter(|it| **it == name).count() == 1
+                && fails_if_unbound
+                && shows_number(trials, &whole(&binder.shows))
+        };
+        let mut all = fronts.flat_map(|binds| {
+            let name = &name;
+            backs.iter().map(move |shows| Binder {
+                name: name.clone(),
+                binds: binds.clone(),
+                shows: shows.clone(),
+            })
+        });
+        let kind = |it: &Binder| {
+            (
+                it.binds.iter().map(Tree::head).collect::<Vec<_>>().pop(),
+                words(&it.binds).len(),
+                it.binds.len(),
+            )
+        };
+        let is_new = |it: &Binder| {
+            found.iter().all(|known| {
+                kind(known).0 != kind(it).0
+                    || (kind(known).1 != kind(it).1 && kind(known).2 == kind(it).2)
+            })
+        };
+        if let Some(binder) = all.find(works).filter(is_new) {
+            found.push(binder);
+        }
+    }
+    found.truncate(3);
+    found
+}
