@@ -86,15 +86,17 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     let mut offers = Offers::new(generator, &mutants);
     let Given { added, fixed, swept } = candidates::gather(&mut offers, options)?;
     let subjects = Subject::all(&offers);
-    let mut given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
+    let given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
         .map(|offer| (offer, purpose_of(&offers, &subjects, offer)))
         .collect();
     offers.avoids_hangs = hangs::can_be_avoided(&offers, given.iter().map(|&(offer, _)| offer));
+    let mut wanted = own_cases(&mut offers, &subjects, &given, options);
     let purpose =
         |it: usize| if offers.all[it].is_plain { Purpose::Program } else { Purpose::Syntax };
-    given.extend(swept.map(|offer| (offer, purpose(offer))));
-    let own = own_cases(&mut offers, &subjects, &given, options);
-    let mut plan = Plan::new(&offers, &subjects, &given, &own, options.most_cases);
+    let swept: Vec<_> = swept.filter(|it| wanted.iter().all(|own| own.0 != *it)).collect();
+    let firsts = subjects.len().min(wanted.len());
+    wanted.splice(firsts..firsts, swept.into_iter().map(|offer| (offer, purpose(offer))));
+    let mut plan = Plan::new(&offers, &subjects, &given, &wanted, options.most_cases);
     plan.cases.sort_by_key(|&(offer, purpose)| (purpose, offers.all[offer].tokens, offer));
 
     let name = |rule: RuleId| language.rules()[rule].name.clone();

@@ -17,7 +17,7 @@ const LONGEST_FILLER: usize = 45;
 const LONGEST_DEEP: usize = 130;
 
 /// The most of a corpus that goes to sweeps.
-const SWEPT_PERCENT: usize = 25;
+const SWEPT_PERCENT: usize = 33;
 
 /// How many programs are offered with their blanks taken out.
 const SQUEEZED: usize = 150;

@@ -1,7 +1,7 @@
 //! Divides a corpus's room among the rules' own cases, `syntax` and longer `programs`.
 //!
-//! Own cases get all the room that can be spared. What cannot be is a case against each mutant that
-//! they miss, the fixed texts, and a few long programs.
+//! Each rule's best case, then the sweeps, and then more own cases get all the room that can be spared.
+//! What cannot be is a case against each mutant that they miss, the fixed texts, and a few long programs.
 
 use rulebench_semantics::{RuleId, Runner};
 
@@ -11,7 +11,7 @@ use super::selection::Queue;
 use super::subject::Subject;
 
 /// The least of a corpus that goes to long programs.
-const LONG_PERCENT: usize = 11;
+const LONG_PERCENT: usize = 8;
 /// The most that goes to odd words which no other case has.
 const WORDS_PERCENT: usize = 3;
 /// What a program costs beside its tokens. Room is short, so few and long ones are best.
@@ -59,19 +59,19 @@ pub(crate) fn purpose_of(offers: &Offers<'_>, subjects: &[Subject], offer: usize
 }
 
 impl<'a> Plan<'a> {
-    /// At most `size` cases: the `given` ones, and as many from the front of `own` as can be spared.
+    /// At most `size` cases: the `given` ones, and as many from the front of `wanted` as can be spared.
     pub(crate) fn new(
         offers: &'a Offers<'a>,
         subjects: &'a [Subject],
         given: &[(usize, Purpose)],
-        own: &[(usize, Purpose)],
+        wanted: &[(usize, Purpose)],
         size: usize,
     ) -> Self {
         let required = |count: usize, overhead: f64| {
             let runner = Runner::new(offers.generator.language());
             let is_met = vec![false; offers.goal_count()];
             let mut plan = Plan { offers, subjects, runner, cases: Vec::new(), is_met };
-            for &(offer, purpose) in given.iter().chain(&own[..count]).take(size) {
+            for &(offer, purpose) in given.iter().chain(&wanted[..count]).take(size) {
                 plan.take(offer, purpose);
             }
             plan.add_programs(size.min(plan.cases.len() + size * LONG_PERCENT / 100));
@@ -79,8 +79,8 @@ impl<'a> Plan<'a> {
             plan.kill_the_rest(overhead, size + 1);
             plan
         };
-        let fewest = subjects.len().min(size / 2).min(own.len());
-        let mut counts = (fewest..=own.len()).rev().step_by(size.div_ceil(60));
+        let fewest = subjects.len().min(size / 2).min(wanted.len());
+        let mut counts = (fewest..=wanted.len()).rev().step_by(size.div_ceil(60));
         let roomy = counts.find_map(|count| {
             Some(required(count, TOKENS_A_CASE)).filter(|plan| plan.cases.len() <= size)
         });

@@ -1,4 +1,4 @@
-//! The numbers that the rules themselves suggest trying.
+//! The numbers and names that the rules themselves suggest trying.
 
 use std::collections::BTreeSet;
 
@@ -60,4 +60,19 @@ pub(crate) fn sought_by(language: &Language, rule: RuleId) -> Vec<Tree> {
     let found = found.into_iter().flat_map(around).flat_map(|it| [it, it.saturating_neg()]);
     let small = (0..=ALL_UP_TO).filter(|_| !own.is_empty());
     small.chain(found).map(Tree::Int).collect()
+}
+
+/// The names that the rules themselves bind or look up, which a program may use too.
+pub(crate) fn names_in_rules(language: &Language) -> Vec<Tree> {
+    let mut found = Vec::new();
+    let clauses = language.semantics().rules.iter().map(|rule| &rule.clause);
+    for expr in clauses.flat_map(|clause| clause.body()) {
+        expr.any(&mut |part| {
+            if let Expr::Name(name) = part {
+                found.push(Tree::Name(name.clone()));
+            }
+            false
+        });
+    }
+    super::spans::words(&found)
 }

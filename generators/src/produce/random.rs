@@ -53,4 +53,10 @@ impl Random {
         let mut left = self.below(weights.clone().sum());
         weights.position(|weight| left.checked_sub(weight).inspect(|rest| left = *rest).is_none())
     }
+
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last + 1));
+        }
+    }
 }

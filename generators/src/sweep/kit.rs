@@ -94,10 +94,12 @@ impl<'a> Kit<'a> {
         let run = self.trials.run(program)?;
         let gaps = self.lists(program).get(list)?.gaps();
         let fillings = gaps.iter().rev().take(4).filter_map(|gap| gap.filled(program, phrases));
-        let keeps = |after: Run| {
-            after.outcome.status == run.outcome.status && run.rules.is_subset(&after.rules)
-        };
-        fillings.into_iter().find(|it| self.trials.run(it).is_some_and(&keeps))
+        let runs = fillings.filter_map(|it| Some((self.trials.run(&it)?, it)));
+        let kept = runs.filter(|it| {
+            it.0.outcome.status == run.outcome.status && run.rules.is_subset(&it.0.rules)
+        });
+        // After a command that leaves the block, they would never run.
+        kept.min_by_key(|it| it.0.steps == run.steps).map(|it| it.1)
     }
 
     /// The program with a mark of its own at its start and at the end of each list, run or not.
@@ -106,6 +108,13 @@ impl<'a> Kit<'a> {
         for list in (0..self.lists(program).len()).rev() {
             let mark = self.mark(20 + list as i64, &marked);
             marked = self.put_last(&marked, list, &mark).unwrap_or(marked);
+            let lists = self.lists(&marked);
+            let own = lists.get(list).filter(|it| list > 0 && !it.phrases.ends_with(&mark));
+            let skipped =
+                own.and_then(|it| it.gaps().pop()?.filled(&marked, &self.mark(30, &marked)));
+            let outcomes =
+                [skipped.as_ref(), Some(&marked)].map(|it| Some(self.trials.run(it?)?.outcome));
+            marked = skipped.filter(|_| outcomes[0] == outcomes[1]).unwrap_or(marked);
         }
         self.prefixed(&self.mark(19, &marked), &marked).unwrap_or(marked)
     }
@@ -149,8 +158,32 @@ impl<'a> Kit<'a> {
                 found.push((program, run));
             }
         }
+        // A command that does nothing much alone may leave a block.
+        let plain: Vec<_> = found.iter().take(MOST_WRAPPERS).cloned().collect();
+        let mut exits = Vec::new();
+        for (program, run) in &plain {
+            exits.extend(self.exits(program, run));
+        }
+        exits.truncate(2);
         let repeating = loops.iter().map(|it| &it.program).filter(|it| self.lists(it).len() > 1);
         let once = found.iter().take(MOST_WRAPPERS).map(|it| &it.0);
-        once.chain(repeating.take(1)).cloned().collect()
+        once.chain(&exits).chain(repeating.take(1)).cloned().collect()
+    }
+
+    /// The program with a command in its last block that skips what comes after it there.
+    fn exits(&mut self, program: &Tree, run: &Run) -> Option<Tree> {
+        let block = self.lists(program).pop()?;
+        let (end, mark) = (block.gaps().pop()?, self.mark(20, program));
+        let mut steps = |phrases: &[Tree]| {
+            let own = self.trials.normal_run(&end.filled(program, phrases)?)?;
+            (!own.rules.meets(&self.trials.errors)).then_some(own.steps)
+        };
+        steps(&mark).filter(|&it| it > run.steps)?;
+        let mut commands = constants(self.generator, block.slot).into_iter();
+        let exit = commands.find(|it| {
+            let alone = steps(std::slice::from_ref(it));
+            alone.is_some() && alone == steps(&[std::slice::from_ref(it), &mark].concat())
+        })?;
+        end.filled(program, &[exit])
     }
 }

@@ -6,18 +6,23 @@
 //! then joined, several to a program, so that a family takes few cases.
 
 mod control;
+mod effects;
+mod errors;
 mod kit;
+mod look_alikes;
 mod names;
 mod nesting;
 mod operands;
 mod packing;
 mod parts;
+mod spelling;
 
 use rayon::prelude::*;
-use rulebench_semantics::Tree;
+use rulebench_semantics::{Status, Tree};
 use rustc_hash::FxHashSet;
 
 use self::kit::Kit;
+use self::packing::{Members, packed};
 use self::parts::Parts;
 use crate::produce::execution::phrasebook;
 use crate::produce::execution::probes::revealed;
@@ -30,56 +35,76 @@ use crate::produce::spans::parentheses;
 /// How much of each family is wanted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Depth {
-    /// The members that most faults show on, in few and long programs.
+    /// The members that most faults show on.
     Core,
-    /// All, in shorter programs.
     Whole,
 }
 
 type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Tree>;
 
-const SWEEPS: [Sweep; 9] = [
+const SWEEPS: [Sweep; 13] = [
     control::blocks,
     names::scopes,
     operands::numbers,
     nesting::operators,
-    control::effects,
-    control::failing_blocks,
-    names::look_alikes,
+    effects::effects,
+    errors::failing_blocks,
+    look_alikes::look_alikes,
     operands::kinds,
-    control::after_errors,
+    errors::after_errors,
+    operands::variables,
+    nesting::compounds,
+    names::aliases,
+    look_alikes::temporaries,
 ];
+
+/// Short programs are quick to shrink, and one fault spoils few members. Many parsers are quadratic,
+/// so none is longer than this, however little room there is.
+const PACK_LENGTHS: (usize, usize) = (160, 800);
 
 /// At most `most` programs. The cores of the families come first, and have the same members for every
 /// seed. The seed chooses among the rest, if there is no room for all.
 pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> {
     let parts = Parts::of(generator);
-    let families = |depth: Depth| -> Vec<Vec<Sample>> {
-        let of_sweep = |sweep: &Sweep| {
-            let kit = &mut Kit::new(generator, &parts);
-            let mut members = sweep(kit, depth);
-            // The same members then make other programs, so that one corpus does not give away another's.
-            let first = Random::new(seed, "packing").below(members.len());
-            members.rotate_left(first);
-            packing::packed(kit, members, depth)
-        };
-        SWEEPS.par_iter().map(of_sweep).collect()
+    let kit = || Kit::new(generator, &parts);
+    let of_sweep = |sweep: &Sweep| {
+        let (kit, mut seen) = (&mut kit(), FxHashSet::default());
+        [Depth::Core, Depth::Whole].map(|depth| {
+            let mut trees = sweep(kit, depth);
+            trees.retain(|it| seen.insert(it.clone()));
+            // So one corpus does not give away the programs of another.
+            Random::new(seed, "packing").shuffle(&mut trees);
+            trees.truncate(if depth == Depth::Core { usize::MAX } else { 6 * most });
+            Members::of(kit, &trees, depth)
+        })
     };
-    let mut cores = families(Depth::Core);
-    cores.push(packing::respelt(&mut Kit::new(generator, &parts)));
-    let mut all = in_turns(cores, &mut Random::new(0, "sweeps"));
-    if all.len() < most {
-        all.extend(in_turns(families(Depth::Whole), &mut Random::new(seed, "sweeps")));
-    }
+    let families: Vec<[Members; 2]> = SWEEPS.par_iter().with_max_len(1).map(of_sweep).collect();
+    let bytes: usize =
+        families.iter().flatten().flat_map(|it| &it.normal).map(|it| it.text.len()).sum();
+    let longest = (2 * bytes / most.max(1)).clamp(PACK_LENGTHS.0, PACK_LENGTHS.1);
+    let lists = |depth: usize| -> Vec<Vec<Sample>> {
+        let of = |it: &[Members; 2]| {
+            [packed(&mut kit(), &it[depth].normal, longest), it[depth].failing.clone()]
+        };
+        families.par_iter().with_max_len(1).flat_map_iter(of).collect()
+    };
+    let mut cores = lists(0);
+    cores.extend([spelling::respelt(&mut kit()), spelling::wrong_tokens(&mut kit())]);
+    let mut all = in_turns(cores);
+    let (normal, failing): (Vec<_>, Vec<_>) =
+        in_turns(lists(1)).into_iter().partition(|it| it.run.outcome.status == Status::Ok);
+    all.extend(normal.into_iter().chain(failing));
     let (mut texts, mut bracketed) = (FxHashSet::default(), 0);
     all.retain(|it| {
         let has_parentheses =
             it.run.program.iter().any(|it| parentheses(generator.grammar, it) > 0);
         bracketed += usize::from(has_parentheses);
-        let has_room = 100 * bracketed <= most * generator.hints.parentheses_percent;
+        // Sweeps are about a third of the cases, and the others seldom need any.
+        let has_room = 100 * bracketed <= 3 * most * generator.hints.parentheses_percent;
         (has_room || !has_parentheses) && texts.insert(it.text.clone())
     });
-    all.truncate(most);
+    let left_out = all.split_off(most.min(all.len()));
+    packing::end_in_errors(&mut kit(), &mut all, left_out);
     all
 }
 
@@ -97,12 +122,8 @@ pub fn revealing<'a>(
 }
 
 /// One from each family in turn, so that any first part of the list has some of each.
-fn in_turns(mut families: Vec<Vec<Sample>>, random: &mut Random) -> Vec<Sample> {
-    let mut all = Vec::new();
-    while families.iter().any(|it| !it.is_empty()) {
-        for family in families.iter_mut().filter(|it| !it.is_empty()) {
-            all.push(family.swap_remove(random.below(family.len())));
-        }
-    }
-    all
+fn in_turns(families: Vec<Vec<Sample>>) -> Vec<Sample> {
+    let mut all: Vec<_> = families.into_iter().flat_map(|it| it.into_iter().enumerate()).collect();
+    all.sort_by_key(|it| it.0);
+    all.into_iter().map(|it| it.1).collect()
 }

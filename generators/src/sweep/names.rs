@@ -1,16 +1,12 @@
-//! Each binder against each other on one name, and names that are nearly alike.
+//! Each binder against each other on one name.
 
 use rulebench_semantics::{Outcome, Tree};
 
 use super::Depth;
 use super::kit::{Kit, heads_of};
 use crate::produce::execution::probes::appended;
-use crate::produce::leaves::fair_word;
+use crate::produce::numbers::names_in_rules;
 use crate::produce::spans::{is_word, places, places_among, renamed, size, with_leaves, words};
-
-/// These are taken for one another, or put in the wrong order, by one slip or another.
-const LOOK_ALIKES: [&str; 13] =
-    ["ab", "aa", "a", "aB", "a_b", "b", "Ab", "a10", "a1", "a9", "a'", "ab_", "AB"];
 
 /// The phrase with another name for its one name, and another number for each.
 fn bound(phrases: &[Tree], name: &Tree, number: i64) -> Vec<Tree> {
@@ -107,12 +103,18 @@ fn rebound(kit: &Kit<'_>, program: &Tree, front: &[Tree], name: &Tree, first: us
 
 pub(super) fn scopes(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let (binders, mut found) = (&kit.parts.binders, Vec::new());
+    let mut special = names_in_rules(kit.generator.language);
+    special.retain(|it| kit.generator.token_of(it).is_some());
+    special.truncate(3);
     for template in templates(kit) {
         let template = kit.numbered(&template, 2);
         let own = words(std::slice::from_ref(&template));
-        for (rank, first) in binders.iter().enumerate() {
-            let taken = [own.clone(), words(&first.binds)].concat();
-            let Some(name) = kit.spare_word(&first.name, &taken) else { continue };
+        let spare = binders.iter().enumerate().filter_map(|(rank, it)| {
+            Some((rank, kit.spare_word(&it.name, &[own.clone(), words(&it.binds)].concat())?))
+        });
+        let special = special.iter().filter(|_| !binders.is_empty()).map(|it| (0, it.clone()));
+        for (rank, name) in spare.chain(special).collect::<Vec<_>>() {
+            let first = &binders[rank];
             let (front, shown) = (first.binding(&name, 11), first.showing(&name));
             let taken = [&own[..], std::slice::from_ref(&name)].concat();
             let others = words(&front).into_iter().filter(|it| *it != name && own.contains(it));
@@ -122,7 +124,7 @@ pub(super) fn scopes(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             let front = front.children();
             let mut seen: Vec<(usize, Outcome)> = Vec::new();
             for program in using(kit, &template, front, &shown, &name) {
-                let mut variants: Vec<(usize, Tree)> = Vec::new();
+                let mut variants: Vec<(usize, Tree)> = vec![(9, program.clone())];
                 let merged = own.iter().filter(|it| it.head() == name.head()).enumerate();
                 variants.extend(merged.map(|(at, it)| (10 + at, renamed(&program, it, &name))));
                 for (kind, second) in binders.iter().enumerate() {
@@ -155,6 +157,26 @@ pub(super) fn scopes(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
                     }
                 }
             }
+            // A name is bound only after the block that uses it is written.
+            let blocks = kit.lists(&template);
+            let inside =
+                blocks.iter().skip(1).filter_map(|it| it.span(0..0).filled(&template, &shown));
+            let late = inside.flat_map(|it| {
+                let gaps = kit.lists(&it).first().map(|list| list.gaps()).unwrap_or_default();
+                gaps.iter()
+                    .rev()
+                    .skip(1)
+                    .take(1)
+                    .filter_map(|gap| gap.filled(&it, front))
+                    .collect::<Vec<_>>()
+            });
+            for program in late
+                .take(if depth == Depth::Whole { 3 } else { usize::from(rank == 0) })
+                .collect::<Vec<_>>()
+            {
+                let fails = kit.trials.normal_run(&program).is_none();
+                found.extend((fails || depth == Depth::Whole).then_some(program));
+            }
             // A name that is bound only inside is used after.
             let inside = kit
                 .lists(&template)
@@ -172,34 +194,22 @@ pub(super) fn scopes(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     found
 }
 
-/// All are bound in one program, in both orders, and then used.
-pub(super) fn look_alikes(kit: &mut Kit<'_>, _: Depth) -> Vec<Tree> {
+/// A name that is bound to another name, or is passed as a value, where names are values.
+pub(super) fn aliases(kit: &mut Kit<'_>, _: Depth) -> Vec<Tree> {
     let (generator, mut found) = (kit.generator, Vec::new());
-    for (rank, binder) in kit.parts.binders.iter().enumerate() {
-        let Some(token) = generator.token_of(&binder.name) else { continue };
-        let spelt = LOOK_ALIKES.iter().filter_map(|word| {
-            let as_written = fair_word(generator.language, token, word);
-            as_written.or_else(|| fair_word(generator.language, token, &word.to_uppercase()))
+    let Some(binder) = kit.parts.binders.first() else { return found };
+    let (plain, wrappers) = (binder.binding(&binder.name, 1), kit.wrappers());
+    let taken = [words(&plain), words(&wrappers)].concat();
+    let Some(name) = kit.spare_word(&binder.name, &taken) else { return found };
+    let bound = Tree::List([plain, binder.showing(&binder.name)].concat().into());
+    let bindings = kit.book.bindings.iter().map(|it| &it.program);
+    for template in [&bound].into_iter().chain(&wrappers).chain(bindings) {
+        let named = renamed(template, &Tree::Int(1), &name);
+        let whole = kit.prefixed(&binder.binding(&name, 11), &named).filter(|_| named != *template);
+        let whole = whole.filter(|it| {
+            generator.grammar.print(it).is_some() && kit.trials.normal_run(it).is_some()
         });
-        let mut names = words(
-            &spelt.chain(generator.leaves.odd(token).iter().take(6).cloned()).collect::<Vec<_>>(),
-        );
-        names.retain(|name| {
-            let alone = binder.binding(name, 1);
-            kit.trials.fair(&Tree::List(alone.into())).is_some()
-        });
-        names.truncate(if rank == 0 { 16 } else { 8 });
-        for _ in 0..if rank == 0 { 2 } else { 1 } {
-            let mut phrases = Vec::new();
-            for (name, number) in names.iter().zip(2..) {
-                phrases.extend(binder.binding(name, number));
-            }
-            for name in names.iter().filter(|_| generator.language.has_output()) {
-                phrases.extend(binder.showing(name));
-            }
-            found.push(Tree::List(phrases.into()));
-            names.reverse();
-        }
+        found.extend(whole.map(|it| kit.revealed(&it)));
     }
     found
 }

@@ -101,3 +101,56 @@ pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     }
     found
 }
+
+/// A larger phrase as each operand of each operator: one that begins or ends with a parenthesis, and
+/// a form of three parts, with that same operator in its first.
+pub(super) fn compounds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+    let (generator, mut found) = (kit.generator, Vec::new());
+    let numbers = |kit: &Kit<'_>, head, [a, b]: [i64; 2]| over(kit, head, [a, b].map(Tree::Int));
+    for frame in &kit.parts.frames {
+        for outer in operators_of(kit, &frame.slot) {
+            let fields = generator.grammar.fields(outer);
+            for (at, field) in fields.iter().enumerate() {
+                let mut operands = Vec::new();
+                let own = operators_of(kit, &field.slot);
+                for (&top, &low) in own.iter().flat_map(|a| own.iter().map(move |b| (a, b))) {
+                    let pair = [numbers(kit, low, [1, 2]), Tree::Int(2)];
+                    let phrase = over(
+                        kit,
+                        top,
+                        if at == 0 { pair } else { [pair[1].clone(), pair[0].clone()] },
+                    );
+                    // Within one sort, `operators` has tried the parentheses.
+                    if field.slot != frame.slot && parentheses(generator.grammar, &phrase) > 0 {
+                        operands.push(phrase);
+                    }
+                }
+                operands.truncate(if depth == Depth::Core { 1 } else { 4 });
+                let choosers = heads(generator, &field.slot).into_iter().filter(|&head| {
+                    matches!(generator.grammar.fields(head), [_, a, b] if a.slot == field.slot && b.slot == field.slot)
+                });
+                for head in choosers {
+                    let truths = constants(generator, &generator.grammar.fields(head)[0].slot);
+                    let truths = truths.into_iter().filter(|it| matches!(it, Tree::Node(..)));
+                    for condition in [numbers(kit, outer, [1, 2]), numbers(kit, outer, [9, 1])]
+                        .into_iter()
+                        .chain(truths)
+                    {
+                        operands.push(Tree::Node(
+                            head,
+                            vec![condition, Tree::Int(4), Tree::Int(6)].into(),
+                        ));
+                    }
+                }
+                for operand in operands {
+                    let phrase = numbers(kit, outer, [6, 6]).replace(&[at], operand);
+                    found.extend(
+                        normal_outcome(kit, frame, &phrase)
+                            .map(|_| frame.around(generator, &phrase)),
+                    );
+                }
+            }
+        }
+    }
+    found
+}

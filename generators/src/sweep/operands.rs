@@ -93,15 +93,29 @@ impl Operation {
     }
 
     fn shown(&self, kit: &mut Kit<'_>, program: Tree) -> Tree {
-        if self.frame.is_some() { program } else { kit.revealed(&program) }
+        if self.frame.is_some() {
+            return program;
+        }
+        let program = if self.has_blocks(kit) { kit.marked(&program) } else { program };
+        kit.revealed(&program)
     }
+
+    fn has_blocks(&self, kit: &Kit<'_>) -> bool {
+        self.frame.is_none() && kit.lists(&self.program).len() > 1
+    }
+}
+
+/// The least integer is left out: a lexer that reads the digits and then the sign cannot take it.
+fn is_written(kit: &Kit<'_>, value: &BigInt) -> bool {
+    let is_least = matches!(kit.generator.language.integers(), Integers::Wrapping(bits) if value.bits() >= bits.into());
+    !is_least && kit.generator.token_of(&Tree::integer(value.clone())).is_some()
 }
 
 /// The span's own phrase with another number in it, if the grammar can write that.
 fn literal(kit: &Kit<'_>, span: &Span<'_>, value: &BigInt) -> Option<Vec<Tree>> {
     let number = Tree::integer(value.clone());
     let old = span.phrases()[0].descendants().find(|it| matches!(it, Tree::Int(_)))?;
-    kit.generator.token_of(&number).map(|_| vec![renamed(&span.phrases()[0], old, &number)])
+    is_written(kit, value).then(|| vec![renamed(&span.phrases()[0], old, &number)])
 }
 
 /// Phrases that work out the numbers which cannot be written, such as those below zero.
@@ -112,9 +126,7 @@ fn computed(
     top: &BigInt,
 ) -> Vec<(BigInt, Vec<Tree>)> {
     let mut found = Vec::new();
-    for value in
-        values.iter().filter(|&it| kit.generator.token_of(&Tree::integer(it.clone())).is_none())
-    {
+    for value in values.iter().filter(|it| !is_written(kit, it)).collect::<Vec<_>>() {
         let (zero, one, size) = (BigInt::ZERO, BigInt::from(1), -value);
         let pairs = [[&size, &size], [&zero, &size], [&size, &zero], [top, &one]];
         let made = all.iter().flat_map(|it| pairs.map(|pair| (it, pair))).find_map(
@@ -213,7 +225,11 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             let text = run.outcome.plain_text();
             let echoes = pair.iter().any(|it| text.contains(&it.to_string()));
             outcomes.push(echoes);
-            if turn == 2 && depth == Depth::Core && outcomes.iter().all(|&it| it) {
+            if turn == 2
+                && depth == Depth::Core
+                && !operation.has_blocks(kit)
+                && outcomes.iter().all(|&it| it)
+            {
                 break;
             }
             found.push(program);
@@ -222,10 +238,56 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     found
 }
 
+/// Strings that hold one another, that look like numbers, and that a lexer may trim.
+const STRINGS: [&str; 4] = ["abab", "12", "", " a b "];
+const MOST_KINDS: usize = 16;
+
+/// The phrase with other strings, or other numbers, for its own.
+fn richer(kit: &Kit<'_>, phrase: &Tree) -> Vec<Tree> {
+    let Some(leaf) = phrase.descendants().last() else { return Vec::new() };
+    let others = match leaf {
+        Tree::Text(text) if &**text == "a" => STRINGS.map(|it| Tree::Text(it.into())).to_vec(),
+        Tree::Int(1) => [0, 20, -5].map(Tree::Int).to_vec(),
+        _ => Vec::new(),
+    };
+    let written = others.iter().filter(|it| kit.generator.token_of(it).is_some());
+    written.map(|it| renamed(phrase, leaf, it)).collect()
+}
+
+/// Each form on names, since a compiler may treat a literal apart.
+pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+    let Some(binder) = kit.parts.binders.first() else { return Vec::new() };
+    let mut found = Vec::new();
+    for operation in operations(kit) {
+        let mut taken = words(&[operation.program.clone(), binder.name.clone()]);
+        let names = [(); 2]
+            .map(|()| kit.spare_word(&binder.name, &taken).inspect(|it| taken.push(it.clone())));
+        let [Some(first), Some(second)] = names else { continue };
+        let bindings = [binder.binding(&first, 7), binder.binding(&second, 2)].concat();
+        let choices = [[true, true], [true, false], [false, true]];
+        for reads in choices.into_iter().take(if depth == Depth::Core { 1 } else { 3 }) {
+            let [a, b] = [(&first, reads[0]), (&second, reads[1])].map(|(name, reads)| {
+                let readers = &kit.book.readers;
+                move |span: &Span<'_>| {
+                    let is_number =
+                        span.phrases()[0].descendants().any(|it| matches!(it, Tree::Int(_)));
+                    let reader =
+                        readers.iter().find(|it| it.0 == *span.place.slot && reads && is_number);
+                    Some(reader.map_or(span.phrases().to_vec(), |it| it.1.for_name(name)))
+                }
+            });
+            let program = operation.on(kit, [&a, &b]).filter(|it| *it != operation.program);
+            let program = program.and_then(|it| kit.prefixed(&bindings, &it));
+            found.extend(program.map(|it| operation.shown(kit, it)));
+        }
+    }
+    found
+}
+
 pub(super) fn kinds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let (generator, mut found) = (kit.generator, Vec::new());
     let all = operations(kit);
-    let kinds_in = |kit: &Kit<'_>, span: &Span<'_>| -> Vec<Tree> {
+    let kinds_in = |kit: &Kit<'_>, span: &Span<'_>| -> (Vec<Tree>, usize) {
         let mut own = match span.place.is_list() {
             true => forms(generator, span.place.slot),
             false => constants(generator, span.place.slot),
@@ -234,19 +296,33 @@ pub(super) fn kinds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
         let kind = |it: &Tree| it.descendants().map(Tree::head).collect::<Vec<_>>();
         let words = own.iter().filter(|it| it.descendants().any(is_word)).count();
         own.dedup_by(|a, b| kind(a) == kind(b) && (words > 2 || !a.descendants().any(is_word)));
-        own
+        let plain = own.len();
+        let rich = own.iter().filter(|_| depth == Depth::Whole).flat_map(|it| richer(kit, it));
+        own.extend(rich.collect::<Vec<_>>());
+        (own, plain)
     };
     for operation in &all {
-        for (a, b) in (0..8).flat_map(|a| (0..8).map(move |b| (a, b))) {
+        let is_rich = std::cell::Cell::new(false);
+        let known = std::cell::RefCell::new(Vec::<(Slot, (Vec<Tree>, usize))>::new());
+        for (a, b) in (0..MOST_KINDS).flat_map(|a| (0..MOST_KINDS).map(move |b| (a, b))) {
+            is_rich.set(false);
             let [a, b] = [a, b].map(|index| {
-                let kit = &*kit;
-                move |span: &Span<'_>| Some(vec![kinds_in(kit, span).get(index)?.clone()])
+                let (kit, known, is_rich) = (&*kit, &known, &is_rich);
+                move |span: &Span<'_>| {
+                    let mut known = known.borrow_mut();
+                    if known.iter().all(|it| it.0 != *span.place.slot) {
+                        known.push((span.place.slot.clone(), kinds_in(kit, span)));
+                    }
+                    let (all, plain) = &known.iter().find(|it| it.0 == *span.place.slot)?.1;
+                    is_rich.set(is_rich.get() || index >= *plain);
+                    Some(vec![all.get(index)?.clone()])
+                }
             });
             let Some(program) = operation.on(kit, [&a, &b]) else { continue };
             let is_normal = |it: &rulebench_semantics::Run| it.outcome.status == Status::Ok;
             let run = kit.trials.run(&program);
             // Each error takes a case of its own, and a corpus has those that its mutants call for.
-            if depth == Depth::Whole
+            if ((depth == Depth::Whole || operation.has_blocks(kit)) && !is_rich.get())
                 || run.is_some_and(|it| is_normal(&it) && !it.rules.meets(&kit.trials.errors))
             {
                 found.push(operation.shown(kit, program));

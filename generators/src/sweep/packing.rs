@@ -1,97 +1,96 @@
-//! Joins the members of a family into few programs.
+//! Joins the members of a family into few programs, in which each still shows all that it did alone.
 
-use rulebench_semantics::syntax::plain_layout;
 use rulebench_semantics::{Outcome, Status, Tree};
-use rustc_hash::FxHashSet;
 
 use super::Depth;
 use super::kit::Kit;
 use crate::produce::execution::probes::appended;
 use crate::produce::sample::Sample;
-use crate::produce::spans::{parentheses, size, words};
+use crate::produce::spans::{parentheses, words};
 
-/// The fair members, joined where each still shows all that it did alone.
-pub(super) fn packed(kit: &mut Kit<'_>, mut members: Vec<Tree>, depth: Depth) -> Vec<Sample> {
-    let largest = if depth == Depth::Core { 80 } else { 45 };
-    let (mut seen, mut done) = (FxHashSet::default(), Vec::new());
-    members.retain(|it| seen.insert(it.clone()));
+/// The members that are fair tests.
+pub(super) struct Members {
+    pub normal: Vec<Sample>,
+    /// An error ends a program, so each of these takes a case.
+    pub failing: Vec<Sample>,
+}
+
+impl Members {
+    /// Beyond the core, errors are caught if the language has a way to.
+    pub fn of(kit: &mut Kit<'_>, trees: &[Tree], depth: Depth) -> Members {
+        let fair = trees.iter().filter_map(|tree| {
+            let own = kit.trials.fair(tree)?;
+            let handler =
+                kit.parts.handler.as_ref().filter(|_| depth == Depth::Whole && !is_normal(&own));
+            let caught = handler.and_then(|it| kit.trials.fair(&it.around(&kit.phrases(tree))));
+            Some(caught.filter(is_normal).unwrap_or(own))
+        });
+        let (normal, failing) = fair.partition(is_normal);
+        Members { normal, failing }
+    }
+}
+
+fn is_normal(sample: &Sample) -> bool {
+    sample.run.outcome.status == Status::Ok
+}
+
+/// Programs of about `longest` bytes, or less where members get in each other's way.
+pub(super) fn packed(kit: &mut Kit<'_>, members: &[Sample], longest: usize) -> Vec<Sample> {
+    let grammar = kit.generator.grammar;
+    let is_bracketed = |it: &&Sample| it.run.program.iter().any(|it| parentheses(grammar, it) > 0);
     // Some parsers are slow on parentheses, so those that have any are kept together.
-    members.sort_by_key(|it| parentheses(kit.generator.grammar, it) > 0);
-    let mut open: Option<Sample> = None;
-    for member in &members {
-        let Some(own) = kit.trials.fair(member) else { continue };
-        let front = open
-            .as_ref()
-            .filter(|it| it.run.program.iter().map(size).sum::<usize>() + size(member) <= largest);
-        let joined = front.and_then(|it| joined(kit, it, &own));
-        let is_joined = joined.is_some();
-        let next = joined.unwrap_or(own);
-        match (next.run.outcome.status, is_joined) {
-            (Status::Ok, true) => open = Some(next),
-            (Status::Ok, false) => done.extend(open.replace(next)),
-            (_, true) => {
-                open = None;
-                done.push(next);
-            }
-            (_, false) => done.push(next),
+    let (bracketed, plain): (Vec<&Sample>, Vec<&Sample>) = members.iter().partition(is_bracketed);
+    let mut done = Vec::new();
+    for mut rest in [&plain[..], &bracketed] {
+        while let [first, ..] = rest {
+            let mut bytes = 0;
+            let fits = |it: &&&Sample| {
+                bytes += it.text.len() + 1;
+                bytes <= longest
+            };
+            let room = rest.iter().take_while(fits).count();
+            let mut counts =
+                std::iter::successors(Some(room), |it| Some(it * 2 / 3)).take_while(|&it| it > 1);
+            let whole = counts.find_map(|count| Some((count, joined(kit, &rest[..count])?)));
+            let (count, whole) = whole.unwrap_or_else(|| (1, (*first).clone()));
+            done.push(whole);
+            rest = &rest[count..];
         }
     }
-    done.extend(open);
     done
 }
 
-fn joined(kit: &mut Kit<'_>, front: &Sample, back: &Sample) -> Option<Sample> {
-    let (first, second) = (front.run.program.as_ref()?, back.run.program.as_ref()?);
-    if back.run.outcome.status != Status::Ok {
-        return None;
+/// Puts failing members that had no room at the ends of the programs. Only output survives an error.
+pub(super) fn end_in_errors(kit: &mut Kit<'_>, programs: &mut [Sample], left_out: Vec<Sample>) {
+    let has_output = kit.generator.language.has_output() && kit.generator.typing.is_none();
+    let mut failing =
+        left_out.iter().filter(|it| has_output && it.run.outcome.status == Status::Error);
+    // Half are left to end normally, so that an error which loses output does not fail them all.
+    for program in programs.iter_mut().filter(|it| is_normal(it)).step_by(2) {
+        if let Some(whole) = failing.by_ref().take(2).find_map(|last| joined(kit, &[program, last]))
+        {
+            *program = whole;
+        }
     }
-    let phrases = kit.phrases(second);
-    // Where only the last value of each name shows, the parts must not share any.
-    let shows_names = !kit.generator.language.has_output();
-    let taken = if shows_names { words(std::slice::from_ref(first)) } else { Vec::new() };
-    let program = appended(kit.generator, first, &kit.apart(&phrases, &taken))?;
-    let both = kit.trials.fair(&program).filter(|_| !phrases.is_empty())?;
-    let [before, own, all] = [front, back, &both].map(|it| &it.run.outcome);
-    let shown = |it: &Outcome| it.finals.values().map(String::len).sum::<usize>();
-    let shows_all = all.status == Status::Ok
-        && all.output == [&before.output[..], &own.output].concat()
-        && (!shows_names || shown(all) >= shown(before) + shown(own));
-    shows_all.then_some(both)
 }
 
-/// Every idiom with its keywords in capitals and in small letters, if case is ignored, and with a zero
-/// before each number.
-pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
-    let (grammar, book) = (kit.generator.grammar, kit.book);
-    if !kit.generator.hints.tests_syntax {
-        return Vec::new();
+fn joined(kit: &mut Kit<'_>, members: &[&Sample]) -> Option<Sample> {
+    let mut program = members[0].run.program.clone()?;
+    // Where only the last value of each name shows, the members must not share any.
+    let shows_names = !kit.generator.language.has_output();
+    let mut taken = if shows_names { words(std::slice::from_ref(&program)) } else { Vec::new() };
+    for member in &members[1..] {
+        let phrases: Vec<Tree> = kit.apart(&kit.phrases(member.run.program.as_ref()?), &taken);
+        taken.extend(if shows_names { words(&phrases) } else { Vec::new() });
+        program = appended(kit.generator, &program, &phrases).filter(|_| !phrases.is_empty())?;
     }
-    let shown = book.idioms.iter().map(|it| {
-        let numbered = kit.numbered(&it.program, 10);
-        kit.revealed(&numbered)
-    });
-    let shown = shown.collect();
-    let packs = packed(kit, shown, Depth::Core);
-    let is_keyword =
-        |word: &str| grammar.ignores_case() && grammar.terminals().any(|it| it == word);
-    let is_number = |word: &str| word.bytes().all(|it| it.is_ascii_digit());
-    let styles: [(&dyn Fn(&str) -> Option<String>, usize); 3] = [
-        (&|word| is_number(word).then(|| format!("0{word}")), 1),
-        (&|word| is_keyword(word).then(|| word.to_uppercase()), packs.len()),
-        (&|word| is_keyword(word).then(|| word.to_lowercase()), packs.len()),
-    ];
-    let mut found = Vec::new();
-    for (style, count) in styles {
-        let own = packs.iter().filter_map(|pack| {
-            let mut plainly = ();
-            let (mut lexemes, _) = grammar.lexemes(pack.run.program.as_ref()?, &mut plainly)?;
-            for lexeme in &mut lexemes {
-                lexeme.text = style(&lexeme.text).map_or(lexeme.text.clone(), Into::into);
-            }
-            let sample = kit.trials.sampler.admit(plain_layout(&lexemes))?;
-            (sample.is_closed() && sample.text != pack.text).then_some(sample)
-        });
-        found.extend(own.take(count));
-    }
-    found
+    let whole = kit.trials.fair(&program)?;
+    let (all, last) = (&whole.run.outcome, &members[members.len() - 1].run);
+    let own = || members.iter().map(|it| &it.run.outcome);
+    let shown = |it: &Outcome| it.finals.values().map(String::len).sum::<usize>();
+    let shows_all = all.status == last.outcome.status
+        && last.rules.is_subset(&whole.run.rules)
+        && all.output.iter().eq(own().flat_map(|it| &it.output))
+        && (!shows_names || shown(all) >= own().map(shown).sum());
+    shows_all.then_some(whole)
 }

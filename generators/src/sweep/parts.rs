@@ -39,7 +39,20 @@ impl Binder {
     }
 }
 
+/// A program that catches the error of one of its blocks, and shows which it was.
+pub(super) struct Handler {
+    program: Tree,
+    path: Vec<usize>,
+}
+
+impl Handler {
+    pub fn around(&self, phrases: &[Tree]) -> Tree {
+        self.program.replace(&self.path, Tree::List(phrases.to_vec().into()))
+    }
+}
+
 pub(super) struct Parts {
+    pub handler: Option<Handler>,
     /// One for each sort of expression.
     pub frames: Vec<Frame>,
     /// Phrases of the outermost list that show a number, and change nothing else that matters.
@@ -76,7 +89,12 @@ impl Parts {
     pub fn of(generator: &Generator<'_>) -> Parts {
         let (trials, book) = (&mut Trials::new(generator), phrasebook(generator));
         let mark = mark(trials, book);
-        Parts { frames: frames(trials, book), binders: binders(trials, book, &mark), mark }
+        Parts {
+            handler: handler(trials, book),
+            frames: frames(trials, book),
+            binders: binders(trials, book, &mark),
+            mark,
+        }
     }
 }
 
@@ -114,6 +132,27 @@ fn frames(trials: &mut Trials<'_>, book: &Phrasebook) -> Vec<Frame> {
         }
     }
     found
+}
+
+fn handler(trials: &mut Trials<'_>, book: &Phrasebook) -> Option<Handler> {
+    let grammar = trials.generator.grammar;
+    let probe = book.probes.iter().find(|it| it.name.is_none())?;
+    for Entry { program, .. } in book.recoveries.iter().take(6) {
+        let blocks: Vec<_> =
+            places(grammar, program).into_iter().filter(Place::is_list).skip(1).collect();
+        let [body, other] = &blocks[..] else { continue };
+        let Some(program) = other.whole().filled(program, &probe.phrases) else { continue };
+        let handler = Handler { program, path: body.path.clone() };
+        let caught = book
+            .failures
+            .iter()
+            .filter_map(|it| trials.normal_run(&handler.around(it.program.children())));
+        let caught: Vec<Outcome> = caught.map(|it| it.outcome).collect();
+        if caught.iter().any(|it| *it != caught[0]) {
+            return Some(handler);
+        }
+    }
+    None
 }
 
 fn mark(trials: &mut Trials<'_>, book: &Phrasebook) -> Vec<Tree> {

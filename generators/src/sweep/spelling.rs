@@ -1,0 +1,109 @@
+//! Each other way to write the idioms, and each token with one of the wrong class in its place.
+
+use rulebench_semantics::syntax::{Lexeme, Slot, plain_layout};
+use rulebench_semantics::{Gap, Tree};
+
+use super::Depth;
+use super::kit::Kit;
+use super::packing::{Members, packed};
+use crate::produce::leaves::spell;
+use crate::produce::random::Random;
+use crate::produce::sample::Sample;
+use crate::produce::spans::parentheses;
+
+/// Each takes a case.
+const MOST_WRONG_TOKENS: usize = 5;
+const LONGEST: usize = 300;
+
+/// The idioms with their keywords in each letter case, if case is ignored; with a zero before each
+/// number; with comments; and with each pair of parentheses doubled.
+pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
+    let (grammar, book) = (kit.generator.grammar, kit.book);
+    if !kit.generator.hints.tests_syntax {
+        return Vec::new();
+    }
+    let shown = book.idioms.iter().map(|it| {
+        let numbered = kit.numbered(&it.program, 10);
+        kit.revealed(&numbered)
+    });
+    let mut shown: Vec<Tree> = shown.collect();
+    shown.extend(
+        super::nesting::operators(kit, Depth::Whole)
+            .into_iter()
+            .filter(|it| parentheses(grammar, it) > 0)
+            .step_by(4)
+            .take(8),
+    );
+    let members = Members::of(kit, &shown, Depth::Core).normal;
+    let packs = packed(kit, &members, LONGEST);
+    let is_keyword =
+        |word: &str| grammar.ignores_case() && grammar.terminals().any(|it| it == word);
+    let is_number = |word: &str| word.bytes().all(|it| it.is_ascii_digit());
+    let patterns = grammar.comments().filter_map(|pattern| regex_syntax::parse(pattern).ok());
+    let comments: Vec<String> =
+        patterns.map(|it| spell(&it, &mut Random::new(0, "comment"))).collect();
+    let commented = |lexeme: &Lexeme<'_>, inside: &str| {
+        let comment = comments.get(lexeme.text.len() % comments.len().max(1))?;
+        let (opener, rest) = comment.split_at_checked(2)?;
+        let end = if inside.is_empty() { "\n" } else { " " };
+        (lexeme.gap == Gap::Line)
+            .then(|| format!("{opener} a{inside} b {rest}{end}{}", lexeme.text))
+    };
+    let may_double = kit.generator.hints.max_parentheses > 1;
+    type Style<'s> = &'s dyn Fn(&Lexeme<'_>) -> Option<String>;
+    let styles: [(Style<'_>, usize); 6] = [
+        (&|it| is_number(&it.text).then(|| format!("0{}", it.text)), 1),
+        (&|it| is_keyword(&it.text).then(|| it.text.to_uppercase()), packs.len()),
+        (&|it| is_keyword(&it.text).then(|| it.text.to_lowercase()), packs.len()),
+        (&|it| commented(it, ""), 1),
+        (&|it| commented(it, "\n"), 1),
+        (&|it| (may_double && ["(", ")"].contains(&&*it.text)).then(|| it.text.repeat(2)), 1),
+    ];
+    let mut found = Vec::new();
+    for (style, count) in styles {
+        let own = packs.iter().filter_map(|pack| {
+            let mut plainly = ();
+            let (mut lexemes, _) = grammar.lexemes(pack.run.program.as_ref()?, &mut plainly)?;
+            for lexeme in &mut lexemes {
+                lexeme.text = style(lexeme).map_or(lexeme.text.clone(), Into::into);
+            }
+            let sample = kit.trials.sampler.admit(plain_layout(&lexemes))?;
+            let is_alike = sample.run.program == pack.run.program && sample.text != pack.text;
+            (sample.is_closed() && is_alike).then_some(sample)
+        });
+        found.extend(own.take(count));
+    }
+    found
+}
+
+/// Ill-formed texts: a number with a sign, a word that begins with one, and a number for a name.
+pub(super) fn wrong_tokens(kit: &mut Kit<'_>) -> Vec<Sample> {
+    let (grammar, mut seen, mut found) = (kit.generator.grammar, Vec::new(), Vec::new());
+    for entry in kit.book.idioms.iter().filter(|_| kit.generator.hints.tests_syntax) {
+        let Some(text) = grammar.print(&entry.program) else { continue };
+        let phrases = grammar.phrases(&text, &entry.program);
+        for phrase in phrases.iter().filter(|it| matches!(it.slot, Slot::Token(_))) {
+            let (own, place) = (
+                &text[phrase.bytes.clone()],
+                (&phrase.slot, phrase.parent.map(|it| phrases[it].form)),
+            );
+            let quote = own.len() - own.trim_start_matches('"').len();
+            let signed = format!("{}-{}", &own[..quote], &own[quote..]);
+            let others = if own.starts_with(char::is_alphabetic) { "1".to_owned() } else { signed };
+            let key = (place.0.clone(), place.1);
+            if !seen.contains(&key) {
+                seen.push(key);
+                let wrong =
+                    [&text[..phrase.bytes.start], &others, &text[phrase.bytes.end..]].concat();
+                found.extend(
+                    kit.trials
+                        .sampler
+                        .admit(wrong)
+                        .filter(|it| it.is_closed() && it.run.program.is_none()),
+                );
+            }
+        }
+    }
+    found.truncate(MOST_WRONG_TOKENS);
+    found
+}
