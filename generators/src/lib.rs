@@ -14,6 +14,8 @@ pub use measure::coverage::{
     Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
 };
 pub use measure::lint::{LintFinding, LintKind, lint};
+pub use measure::obstacle::obstacle;
+pub use measure::search::Searched;
 pub use mutants::{Kill, Mutant, kills, mutants, readings, translation_mutants};
 pub use produce::bold_edit::bred;
 pub use produce::features::Features;
@@ -29,41 +31,3 @@ pub use search::hunt::hunt;
 pub use search::prerequisites::with_prerequisites;
 pub use shrink::shrink;
 pub use sweep::{revealing, sweeps};
-
-/// TEMP
-pub fn debug(language: &rulebench_semantics::Language, n: usize) {
-    let generator = Generator::new(language);
-    let book = produce::execution::phrasebook(&generator);
-    let p = |t: &rulebench_semantics::Tree| {
-        language
-            .grammar()
-            .print(t)
-            .unwrap_or_default()
-            .split_whitespace()
-            .collect::<Vec<_>>()
-            .join(" ")
-    };
-    if n == 0 {
-        for (k, l) in [
-            ("idiom", &book.idioms),
-            ("bind", &book.bindings),
-            ("rec", &book.recoveries),
-            ("loop", &book.loops),
-        ] {
-            println!("{k}: {}", l.iter().map(|e| p(&e.program)).collect::<Vec<_>>().join("  |  "));
-        }
-        return;
-    }
-    let t = std::time::Instant::now();
-    let all = sweeps(&generator, 1, n);
-    eprintln!(
-        "{} in {:?}, {} bytes, {} failing",
-        all.len(),
-        t.elapsed(),
-        all.iter().map(|it| it.text.len()).sum::<usize>(),
-        all.iter().filter(|it| it.run.outcome.status != rulebench_semantics::Status::Ok).count()
-    );
-    for s in all {
-        println!("{}", s.text.split_whitespace().collect::<Vec<_>>().join(" "));
-    }
-}

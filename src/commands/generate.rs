@@ -1,5 +1,5 @@
-use anyhow::{Error, Result};
-use rulebench_generators::{Generator, Sample, aim_at};
+use anyhow::{Context, Error, Result};
+use rulebench_generators::{Generator, Sample, aim_at, obstacle};
 use rulebench_semantics::Case;
 
 use crate::console::{self, Reply};
@@ -21,6 +21,9 @@ pub struct Arguments {
     /// Print only programs that use this rule
     #[arg(long, value_name = "R")]
     rule: Option<String>,
+    /// Make this share of the programs well typed, and the others ill typed
+    #[arg(long, value_name = "PERCENT", conflicts_with = "rule", value_parser = clap::value_parser!(u8).range(0..=100))]
+    well_typed: Option<u8>,
     #[command(flatten)]
     scope: ScopeOptions,
 }
@@ -28,7 +31,12 @@ pub struct Arguments {
 impl Arguments {
     pub fn run(self) -> Result<Reply> {
         let language = self.language.load()?;
-        let generator = Generator::within(&language, self.scope.scope(&language)?);
+        let mut generator = Generator::within(&language, self.scope.scope(&language)?);
+        if let Some(percent) = self.well_typed {
+            generator = generator.with_well_typed(percent.into()).with_context(|| {
+                format!("--well-typed needs typing rules, and `{}` has none", language.name())
+            })?;
+        }
         let unnumbered = |sample: Sample| sample.to_case(&language, String::new());
         let mut printed = 0;
         let mut print = |cases: Vec<Case>| {
@@ -43,17 +51,14 @@ impl Arguments {
             console::print(&text)
         };
         if let Some(name) = &self.rule {
-            match aim_at(
-                &generator,
-                language.rule_named(name).map_err(Error::msg)?,
-                self.seed.seed,
-                self.count,
-            ) {
+            let rule = language.rule_named(name).map_err(Error::msg)?;
+            match aim_at(&generator, rule, self.seed.seed, self.count) {
                 Ok(samples) => _ = print(samples.into_iter().map(unnumbered).collect())?,
                 Err(missed) => {
                     console::complain(&format!(
-                        "cannot reach the rule `{name}`: none of {} programs uses it; `rulebench lint` may say why",
-                        missed.tried
+                        "cannot reach the rule `{name}`: none of {} programs uses it; {}",
+                        missed.tried,
+                        obstacle(&generator, rule, self.seed.seed)
                     ));
                     return Ok(Reply::No);
                 }

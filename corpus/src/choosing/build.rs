@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use rayon::prelude::*;
-use rulebench_generators::{Generator, Mutant};
+use rulebench_generators::{Generator, Mutant, Searched};
 use rulebench_semantics::{Case, Language, RuleId};
 
 use super::breeding;
@@ -37,6 +37,8 @@ pub struct Built {
     pub killed: usize,
     /// How many more a program was found for, but had no room.
     pub crowded_out: usize,
+    /// How hard programs against the survivors were looked for.
+    pub search: Searched,
 }
 
 /// The cases, and what they leave undone.
@@ -48,13 +50,22 @@ struct Chosen {
     shared_rules: Vec<String>,
     killed: usize,
     crowded_out: usize,
+    search: Searched,
 }
 
 /// Builds a corpus for the language.
 pub fn build(language: Language, options: &BuildOptions) -> Result<Built, CorpusError> {
     let generator = Generator::within(&language, options.extent.scope(&language)?);
-    let Chosen { cases, syntax, survivors, missed_rules, shared_rules, killed, crowded_out } =
-        choose(&generator, options)?;
+    let Chosen {
+        cases,
+        syntax,
+        survivors,
+        missed_rules,
+        shared_rules,
+        killed,
+        crowded_out,
+        search,
+    } = choose(&generator, options)?;
     let weights =
         default_weights(&cases.iter().flat_map(|case| topics_of(case, &syntax)).collect());
     let manifest = Manifest {
@@ -73,7 +84,7 @@ pub fn build(language: Language, options: &BuildOptions) -> Result<Built, Corpus
     let mut corpus = Corpus { language, manifest, cases, notes: Vec::new() };
     corpus.check().map_err(CorpusError::Invalid)?;
     corpus.manifest.hidden = hiding::hidden(&corpus, options.hidden_percent);
-    Ok(Built { corpus, missed_rules, shared_rules, killed, crowded_out })
+    Ok(Built { corpus, missed_rules, shared_rules, killed, crowded_out, search })
 }
 
 fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, CorpusError> {
@@ -84,7 +95,7 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     let mutants: Vec<Mutant> =
         rulebench_generators::mutants(language).into_iter().filter(in_scope).collect();
     let mut offers = Offers::new(generator, &mutants);
-    let Given { added, fixed, swept } = candidates::gather(&mut offers, options)?;
+    let Given { added, fixed, swept, search } = candidates::gather(&mut offers, options)?;
     let subjects = Subject::all(&offers);
     let given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
         .map(|offer| (offer, purpose_of(&offers, &subjects, offer)))
@@ -128,6 +139,7 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
         shared_rules: Vec::new(),
         killed: 0,
         crowded_out: 0,
+        search,
     };
     for (goal, &is_met) in plan.is_met.iter().enumerate() {
         match offers.goal(goal) {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rulebench_generators::{Effort, Generator, Kill, Mutant, Sample, hunt, sweeps};
+use rulebench_generators::{Effort, Generator, Kill, Mutant, Sample, Searched, hunt, sweeps};
 use rulebench_semantics::{Limits, Runner, Status};
 
 use super::observed::has_block;
@@ -64,6 +64,7 @@ pub(crate) struct Given {
     pub fixed: Range<usize>,
     /// The cores of the sweeps, as far as there is room.
     pub swept: Range<usize>,
+    pub search: Searched,
 }
 
 /// Offers the given texts, a program against each mutant, and the generated programs that are readable.
@@ -80,6 +81,7 @@ pub(crate) fn gather(
         options.seed,
         BuildOptions::POOL * options.effort,
     );
+    let search = Searched::of(&pool, BuildOptions::BRED * options.effort);
     let fixed = fixed_texts(generator).into_iter().chain(padded(generator, &pool));
     let fixed = offers.add(fixed.map(|text| sampler.judge(text, Limits::small(10_000))).collect());
     let swept = sweeps(generator, options.seed, options.most_cases * SWEPT_PERCENT / 100);
@@ -98,7 +100,7 @@ pub(crate) fn gather(
         is_plain(language, sample) && tokens(language, sample) <= longest
     });
     offers.add(pool);
-    Ok(Given { added, fixed, swept })
+    Ok(Given { added, fixed, swept, search })
 }
 
 /// The texts that are always tried. The blanks are put in one, or one fault would fail them all.

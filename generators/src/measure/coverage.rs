@@ -7,6 +7,7 @@ use rayon::prelude::*;
 use rulebench_semantics::{Language, Limits, RuleId, Runner};
 use serde::Serialize;
 
+use super::search::Searched;
 use crate::mutants::{Mutant, kills, mutants};
 use crate::produce::generator::Generator;
 use crate::produce::sample::{Sample, Sampler};
@@ -14,6 +15,7 @@ use crate::produce::stream::generate;
 use crate::search::effort::Effort;
 use crate::search::hunt::hunt;
 use crate::shrink::shrink;
+use crate::sweep::sweeps;
 
 /// What a suite covers. Its JSON is that of `coverage --json`.
 #[derive(Clone, Debug, Serialize)]
@@ -34,6 +36,8 @@ pub struct Coverage {
     pub by_rule: Vec<RuleCoverage>,
     /// The mutants that the suite does not kill, those that a program was found for first.
     pub survivors: Vec<MutantCoverage>,
+    /// How hard programs were looked for.
+    pub search: Searched,
 }
 
 /// A part of a whole.
@@ -125,6 +129,8 @@ pub fn coverage(language: &Language, suite: &[Sample], seed: u64) -> Coverage {
     };
     let generator = Generator::new(language);
     let mut pool = generate(&generator, seed, POOL);
+    let search = Searched::of(&pool, EFFORT.bred);
+    pool.extend(sweeps(&generator, seed, POOL / 4));
     pool.sort_by_key(|sample| (!sample.is_closed(), sample.text.len()));
     let (seen, in_pool): (BTreeSet<Way>, _) =
         (all_ways(suite).into_iter().flatten().collect(), all_ways(&pool));
@@ -193,6 +199,7 @@ pub fn coverage(language: &Language, suite: &[Sample], seed: u64) -> Coverage {
         },
         by_rule,
         survivors,
+        search,
     }
 }
 

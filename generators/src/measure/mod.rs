@@ -4,3 +4,5 @@
 
 pub(crate) mod coverage;
 pub(crate) mod lint;
+pub(crate) mod obstacle;
+pub(crate) mod search;

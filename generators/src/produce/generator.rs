@@ -22,6 +22,8 @@ pub struct Generator<'a> {
     pub(crate) hints: &'a Hints,
     pub(crate) leaves: Leaves<'a>,
     pub(crate) typing: Option<Typing>,
+    /// How many programs in a hundred must be well typed, if that was asked for.
+    pub(crate) well_typed_percent: Option<usize>,
     /// `execution::phrasebook` fills it.
     pub(crate) phrasebook: OnceLock<Phrasebook>,
     /// By rule.
@@ -55,6 +57,7 @@ impl<'a> Generator<'a> {
             leaves: Leaves::new(language),
             typing: Typing::of(language),
             constructs: language.rule_ids().map(|rule| language.construct_of(rule)).collect(),
+            well_typed_percent: None,
             phrasebook: OnceLock::new(),
             sort_heights,
             kind_heights,
@@ -99,6 +102,14 @@ impl<'a> Generator<'a> {
             }
             (generator.sort_heights, generator.kind_heights) = heights;
         }
+    }
+
+    /// Makes so many programs in a hundred well typed, and the others ill typed. There is none if the
+    /// language has no typing rules.
+    pub fn with_well_typed(self, percent: usize) -> Option<Self> {
+        self.typing
+            .is_some()
+            .then_some(Generator { well_typed_percent: Some(percent.min(100)), ..self })
     }
 
     /// The language.

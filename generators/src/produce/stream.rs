@@ -11,6 +11,7 @@ use crate::produce::layout::{near_miss, varied};
 use crate::produce::random::Random;
 use crate::produce::sample::{MOST_STEPS, Sample};
 use crate::produce::source::{DEEP_STEPS, Goal, Proposal, Source};
+use crate::produce::typed::is_accepted;
 
 /// Programs are made in chunks that share nothing, so threads cannot change the result.
 const CHUNK: usize = 1_000;
@@ -59,7 +60,16 @@ fn chunk(generator: &Generator<'_>, seed: u64, index: usize, count: usize) -> Ve
     let closed_rules: Vec<RuleId> =
         language.rule_ids().filter(|&rule| generator.scope().tests(language, rule)).collect();
     let mut samples = Vec::with_capacity(count);
-    for turn in 0..4 * count + 20 {
+    // How many more may be ill typed, and how many well typed.
+    let mut room =
+        generator.well_typed_percent.map(|it| (count * it + 50) / 100).map(|it| [count - it, it]);
+    let mut has_room = |sample: &Sample| {
+        let Some(room) = &mut room else { return true };
+        let Some(program) = &sample.run.program else { return false };
+        let left = &mut room[usize::from(is_accepted(generator, program))];
+        left.checked_sub(1).map(|fewer| *left = fewer).is_some()
+    };
+    for turn in 0..if generator.well_typed_percent.is_some() { 40 } else { 4 } * count + 20 {
         if samples.len() == count {
             break;
         }
@@ -78,7 +88,7 @@ fn chunk(generator: &Generator<'_>, seed: u64, index: usize, count: usize) -> Ve
             _ if hunts_rules => stream.next(Goal::NewRule, 40 + turn / 5),
             _ => stream.next(Goal::Novelty, 2),
         };
-        samples.extend(sample.or_else(|| stream.next(Goal::Depth, 10)));
+        samples.extend(sample.or_else(|| stream.next(Goal::Depth, 10)).filter(&mut has_room));
     }
     samples
 }

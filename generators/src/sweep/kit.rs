@@ -162,16 +162,16 @@ impl<'a> Kit<'a> {
         let plain: Vec<_> = found.iter().take(MOST_WRAPPERS).cloned().collect();
         let mut exits = Vec::new();
         for (program, run) in &plain {
-            exits.extend(self.exits(program, run));
+            exits.extend(self.exits(program, run).unwrap_or_default());
         }
-        exits.truncate(2);
+        exits.truncate(3);
         let repeating = loops.iter().map(|it| &it.program).filter(|it| self.lists(it).len() > 1);
         let once = found.iter().take(MOST_WRAPPERS).map(|it| &it.0);
         once.chain(&exits).chain(repeating.take(1)).cloned().collect()
     }
 
-    /// The program with a command in its last block that skips what comes after it there.
-    fn exits(&mut self, program: &Tree, run: &Run) -> Option<Tree> {
+    /// The program with each command in its last block that skips what comes after it there.
+    fn exits(&mut self, program: &Tree, run: &Run) -> Option<Vec<Tree>> {
         let block = self.lists(program).pop()?;
         let (end, mark) = (block.gaps().pop()?, self.mark(20, program));
         let mut steps = |phrases: &[Tree]| {
@@ -179,11 +179,11 @@ impl<'a> Kit<'a> {
             (!own.rules.meets(&self.trials.errors)).then_some(own.steps)
         };
         steps(&mark).filter(|&it| it > run.steps)?;
-        let mut commands = constants(self.generator, block.slot).into_iter();
-        let exit = commands.find(|it| {
+        let commands = constants(self.generator, block.slot).into_iter();
+        let exits = commands.filter(|it| {
             let alone = steps(std::slice::from_ref(it));
             alone.is_some() && alone == steps(&[std::slice::from_ref(it), &mark].concat())
-        })?;
-        end.filled(program, &[exit])
+        });
+        exits.map(|it| end.filled(program, &[it])).collect()
     }
 }

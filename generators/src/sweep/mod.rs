@@ -18,7 +18,7 @@ mod parts;
 mod spelling;
 
 use rayon::prelude::*;
-use rulebench_semantics::{Status, Tree};
+use rulebench_semantics::Tree;
 use rustc_hash::FxHashSet;
 
 use self::kit::Kit;
@@ -62,8 +62,8 @@ const SWEEPS: [Sweep; 13] = [
 /// so none is longer than this, however little room there is.
 const PACK_LENGTHS: (usize, usize) = (160, 800);
 
-/// At most `most` programs. The cores of the families come first, and have the same members for every
-/// seed. The seed chooses among the rest, if there is no room for all.
+/// At most `most` programs. The families have the same members for every seed, which chooses among them
+/// only if there is no room for all. The cores then get the most.
 pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> {
     let parts = Parts::of(generator);
     let kit = || Kit::new(generator, &parts);
@@ -75,25 +75,29 @@ pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> 
             // So one corpus does not give away the programs of another.
             Random::new(seed, "packing").shuffle(&mut trees);
             trees.truncate(if depth == Depth::Core { usize::MAX } else { 6 * most });
-            Members::of(kit, &trees, depth)
+            Members::of(kit, &trees)
         })
     };
     let families: Vec<[Members; 2]> = SWEEPS.par_iter().with_max_len(1).map(of_sweep).collect();
     let bytes: usize =
         families.iter().flatten().flat_map(|it| &it.normal).map(|it| it.text.len()).sum();
     let longest = (2 * bytes / most.max(1)).clamp(PACK_LENGTHS.0, PACK_LENGTHS.1);
-    let lists = |depth: usize| -> Vec<Vec<Sample>> {
-        let of = |it: &[Members; 2]| {
-            [packed(&mut kit(), &it[depth].normal, longest), it[depth].failing.clone()]
-        };
-        families.par_iter().with_max_len(1).flat_map_iter(of).collect()
+    let in_order = |[core, rest]: &[Members; 2]| {
+        let [first, later] = [core, rest].map(|it| packed(&mut kit(), &it.normal, longest));
+        let start = first.len().min(4);
+        let later = later.into_iter().zip((start..).step_by(2));
+        let failing =
+            core.failing.iter().cloned().zip(0..).chain(rest.failing.iter().cloned().zip(most..));
+        first.into_iter().zip(0..).chain(later).chain(failing).collect::<Vec<_>>()
     };
-    let mut cores = lists(0);
-    cores.extend([spelling::respelt(&mut kit()), spelling::wrong_tokens(&mut kit())]);
-    let mut all = in_turns(cores);
-    let (normal, failing): (Vec<_>, Vec<_>) =
-        in_turns(lists(1)).into_iter().partition(|it| it.run.outcome.status == Status::Ok);
-    all.extend(normal.into_iter().chain(failing));
+    let mut turns: Vec<(Sample, usize)> =
+        families.par_iter().with_max_len(1).flat_map_iter(in_order).collect();
+    for family in [spelling::respelt(&mut kit()), spelling::wrong_tokens(&mut kit())] {
+        turns.extend(family.into_iter().zip(0..).map(|(it, turn)| (it, turn / 2)));
+    }
+    // The families take turns, so that any first part of the list has some of each.
+    turns.sort_by_key(|it| it.1);
+    let mut all: Vec<Sample> = turns.into_iter().map(|it| it.0).collect();
     let (mut texts, mut bracketed) = (FxHashSet::default(), 0);
     all.retain(|it| {
         let has_parentheses =
@@ -119,11 +123,4 @@ pub fn revealing<'a>(
         trials.fair(&shown)
     });
     shown.collect()
-}
-
-/// One from each family in turn, so that any first part of the list has some of each.
-fn in_turns(families: Vec<Vec<Sample>>) -> Vec<Sample> {
-    let mut all: Vec<_> = families.into_iter().flat_map(|it| it.into_iter().enumerate()).collect();
-    all.sort_by_key(|it| it.0);
-    all.into_iter().map(|it| it.1).collect()
 }

@@ -144,10 +144,11 @@ pub(super) fn compounds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
                 }
                 for operand in operands {
                     let phrase = numbers(kit, outer, [6, 6]).replace(&[at], operand);
-                    found.extend(
-                        normal_outcome(kit, frame, &phrase)
-                            .map(|_| frame.around(generator, &phrase)),
-                    );
+                    if normal_outcome(kit, frame, &phrase).is_some() {
+                        let inner =
+                            kit.parts.inner_frames.iter().filter(|it| it.slot == frame.slot);
+                        found.extend(inner.chain([frame]).map(|it| it.around(generator, &phrase)));
+                    }
                 }
             }
         }

@@ -239,8 +239,8 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
 }
 
 /// Strings that hold one another, that look like numbers, and that a lexer may trim.
-const STRINGS: [&str; 4] = ["abab", "12", "", " a b "];
-const MOST_KINDS: usize = 16;
+const STRINGS: [&str; 5] = ["abab", "12", "a;", "", " a  b "];
+const MOST_KINDS: usize = 24;
 
 /// The phrase with other strings, or other numbers, for its own.
 fn richer(kit: &Kit<'_>, phrase: &Tree) -> Vec<Tree> {
@@ -263,9 +263,15 @@ pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
         let names = [(); 2]
             .map(|()| kit.spare_word(&binder.name, &taken).inspect(|it| taken.push(it.clone())));
         let [Some(first), Some(second)] = names else { continue };
-        let bindings = [binder.binding(&first, 7), binder.binding(&second, 2)].concat();
-        let choices = [[true, true], [true, false], [false, true]];
-        for reads in choices.into_iter().take(if depth == Depth::Core { 1 } else { 3 }) {
+        let choices = [
+            ([true, true], [7, 2]),
+            ([true, false], [1, 1]),
+            ([false, true], [1, 1]),
+            ([true, false], [7, 2]),
+            ([false, true], [7, 2]),
+        ];
+        for (reads, [a, b]) in choices.into_iter().take(if depth == Depth::Core { 2 } else { 5 }) {
+            let bindings = [binder.binding(&first, a), binder.binding(&second, b)].concat();
             let [a, b] = [(&first, reads[0]), (&second, reads[1])].map(|(name, reads)| {
                 let readers = &kit.book.readers;
                 move |span: &Span<'_>| {

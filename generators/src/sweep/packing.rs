@@ -2,7 +2,6 @@
 
 use rulebench_semantics::{Outcome, Status, Tree};
 
-use super::Depth;
 use super::kit::Kit;
 use crate::produce::execution::probes::appended;
 use crate::produce::sample::Sample;
@@ -16,12 +15,11 @@ pub(super) struct Members {
 }
 
 impl Members {
-    /// Beyond the core, errors are caught if the language has a way to.
-    pub fn of(kit: &mut Kit<'_>, trees: &[Tree], depth: Depth) -> Members {
+    /// Errors are caught if the language has a way to.
+    pub fn of(kit: &mut Kit<'_>, trees: &[Tree]) -> Members {
         let fair = trees.iter().filter_map(|tree| {
             let own = kit.trials.fair(tree)?;
-            let handler =
-                kit.parts.handler.as_ref().filter(|_| depth == Depth::Whole && !is_normal(&own));
+            let handler = kit.parts.handler.as_ref().filter(|_| !is_normal(&own));
             let caught = handler.and_then(|it| kit.trials.fair(&it.around(&kit.phrases(tree))));
             Some(caught.filter(is_normal).unwrap_or(own))
         });

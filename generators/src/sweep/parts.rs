@@ -55,6 +55,8 @@ pub(super) struct Parts {
     pub handler: Option<Handler>,
     /// One for each sort of expression.
     pub frames: Vec<Frame>,
+    /// The same, with the field in a definition that is then used, as the body of a function is.
+    pub inner_frames: Vec<Frame>,
     /// Phrases of the outermost list that show a number, and change nothing else that matters.
     pub mark: Vec<Tree>,
     /// One for each way in which phrases of that list can bind a name.
@@ -91,14 +93,15 @@ impl Parts {
         let mark = mark(trials, book);
         Parts {
             handler: handler(trials, book),
-            frames: frames(trials, book),
+            frames: frames(trials, book, false),
+            inner_frames: frames(trials, book, true),
             binders: binders(trials, book, &mark),
             mark,
         }
     }
 }
 
-fn frames(trials: &mut Trials<'_>, book: &Phrasebook) -> Vec<Frame> {
+fn frames(trials: &mut Trials<'_>, book: &Phrasebook, is_inner: bool) -> Vec<Frame> {
     let generator = trials.generator;
     let mut programs: Vec<Tree> = book.idioms.iter().map(|it| it.program.clone()).collect();
     for start in generator.simplest(&Grammar::PROGRAM).into_iter().take(1) {
@@ -109,6 +112,9 @@ fn frames(trials: &mut Trials<'_>, book: &Phrasebook) -> Vec<Frame> {
         });
         programs.extend(alone.collect::<Vec<_>>().into_iter().chain([start.clone()]));
     }
+    programs.retain(|it| {
+        !is_inner || main_list(generator, it).is_some_and(|list| list.phrases.len() == 2)
+    });
     let mut found: Vec<Frame> = Vec::new();
     for program in &programs {
         let program = numbered(trials, program, 2);

@@ -34,8 +34,11 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
             .step_by(4)
             .take(8),
     );
-    let members = Members::of(kit, &shown, Depth::Core).normal;
-    let packs = packed(kit, &members, LONGEST);
+    let members = Members::of(kit, &shown).normal;
+    let mut packs = packed(kit, &members, LONGEST);
+    let whole = packs.len();
+    // A block's parentheses cannot be doubled, so these are tried alone too.
+    packs.extend(members.iter().rev().take(8).cloned());
     let is_keyword =
         |word: &str| grammar.ignores_case() && grammar.terminals().any(|it| it == word);
     let is_number = |word: &str| word.bytes().all(|it| it.is_ascii_digit());
@@ -53,8 +56,8 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     type Style<'s> = &'s dyn Fn(&Lexeme<'_>) -> Option<String>;
     let styles: [(Style<'_>, usize); 6] = [
         (&|it| is_number(&it.text).then(|| format!("0{}", it.text)), 1),
-        (&|it| is_keyword(&it.text).then(|| it.text.to_uppercase()), packs.len()),
-        (&|it| is_keyword(&it.text).then(|| it.text.to_lowercase()), packs.len()),
+        (&|it| is_keyword(&it.text).then(|| it.text.to_uppercase()), whole),
+        (&|it| is_keyword(&it.text).then(|| it.text.to_lowercase()), whole),
         (&|it| commented(it, ""), 1),
         (&|it| commented(it, "\n"), 1),
         (&|it| (may_double && ["(", ")"].contains(&&*it.text)).then(|| it.text.repeat(2)), 1),

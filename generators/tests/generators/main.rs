@@ -5,6 +5,7 @@ mod measure;
 mod mutants;
 mod robustness;
 mod stream;
+mod unaided;
 
 use rulebench_semantics::{Language, builtin_languages};
 

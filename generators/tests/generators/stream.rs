@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use rulebench_generators::{Generator, Sample, Scope, aim_at, generate};
 use rulebench_semantics::{Language, Limits, Runner, Status};
 
-use crate::{built_in, edited, source};
+use crate::{built_in, edited};
 
 fn unused_rules(language: &Language, samples: &[Sample]) -> Vec<String> {
     let is_unused = |&rule: &rulebench_semantics::RuleId| {
@@ -41,20 +41,6 @@ fn two_thousand_programs_cover_every_rule_and_are_distinct_deep_and_well_behaved
                 );
             }
         }
-    }
-}
-
-#[test]
-fn a_language_with_no_hints_still_reaches_every_rule() {
-    for name in rulebench_semantics::builtin_languages() {
-        let text = source(name);
-        let Some(hints) = text.find("    generation:") else { continue };
-        let language = Language::from_text(&format!("{})", &text[..hints])).unwrap();
-        assert_eq!(
-            unused_rules(&language, &generate(&Generator::new(&language), 1, 2_000)),
-            [""; 0],
-            "{name}"
-        );
     }
 }
 

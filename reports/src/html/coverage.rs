@@ -53,8 +53,9 @@ pub fn coverage(language: &Language, coverage: &Coverage) -> String {
         }
         @if !equivalent.is_empty() {
             section #equivalent {
-                h2 { "Possibly equivalent " span.tag { (equivalent.len()) } }
-                p.aside { "No program was found that tells these mutants from the reference. There may be none." }
+                h2 { "No program found " span.tag { (equivalent.len()) } }
+                p.aside { "No program was found that tells these mutants from the reference. There may be none. " (coverage.search) }
+                @if let Some(warning) = coverage.search.warning() { p { "Warning: " (warning) "." } }
                 @for survivor in equivalent { (mutant(survivor)) }
             }
         }

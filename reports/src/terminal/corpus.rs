@@ -43,6 +43,10 @@ pub fn corpus(assignment: &Assignment, folder: &Path, killed: &[Option<usize>]) 
 /// What the corpus had no room for, or found no program for.
 pub fn shortfalls(built: &Built) -> Vec<String> {
     let (Built { missed_rules, shared_rules, crowded_out, .. }, mut notes) = (built, Vec::new());
+    notes.extend(built.search.warning());
+    if built.corpus.manifest.survivors.len() > *crowded_out {
+        notes.push(built.search.to_string());
+    }
     if *crowded_out > 0 {
         notes.push(format!(
             "{crowded_out} of the survivors could be killed with a larger --max-cases"

@@ -79,6 +79,8 @@ pub fn coverage(coverage: &Coverage, most: Option<usize>) -> String {
             "  mutants   {} of {} killed; programs are known that kill {}\n",
             mutants.killed, mutants.total, mutants.killable
         ),
+        if others.is_empty() { String::new() } else { format!("{}\n", coverage.search) },
+        coverage.search.warning().map(|it| format!("warning: {it}\n")).unwrap_or_default(),
     ]
     .concat()
 }

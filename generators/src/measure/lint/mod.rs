@@ -13,6 +13,7 @@ use rulebench_semantics::{Diagnostic, Language, Limits, RuleSet, Tree};
 
 use self::examiner::{Examiner, Symptom, WITNESSES};
 pub use self::finding::{LintFinding, LintKind};
+use super::obstacle::obstacle;
 use crate::produce::generator::Generator;
 use crate::produce::random::Random;
 use crate::produce::sample::Sampler;
@@ -89,7 +90,10 @@ pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<Lint
     {
         let name = &language.rules()[rule].name;
         let diagnostic = Diagnostic {
-            message: format!("no generated program reaches `{name}`"),
+            message: format!(
+                "no generated program reaches `{name}`: {}",
+                obstacle(&generator, rule, seed)
+            ),
             place: language.place_of_rule(rule),
         };
         findings.push(LintFinding {
