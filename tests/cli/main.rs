@@ -4,6 +4,7 @@ mod checking;
 mod docs;
 mod formats;
 mod running;
+mod stlc;
 
 use std::io::Write;
 use std::path::Path;
