@@ -20,14 +20,9 @@ fn a_rule_changed_in_a_copy_of_the_file_changes_run_and_check() {
 #[test]
 fn a_wrong_step_is_shown_with_its_rule_and_a_diff() {
     let check = Shell::new().run("rulebench check cs320-stack --count 300 --jsonl 'rulebench serve cs320-stack --mutant dup/keeps-operands'");
-    for part in [
-        "1. dup",
-        "program   1 2 dup . . .\n",
-        "step 3",
-        "- stack: 2, 2, 1\n",
-        "+ stack: 2, 2, 2, 1\n",
-        "(dup)",
-    ] {
+    for part in
+        ["1. dup", "dup . . .\n", "step 3", "- stack: 1, 1, 2\n", "+ stack: 1, 1, 1, 2\n", "(dup)"]
+    {
         assert!(check.out.contains(part), "{part}: {}", check.out);
     }
 }

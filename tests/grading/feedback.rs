@@ -24,10 +24,13 @@ fn lost_points_are_listed_under_the_fault_that_lost_them() {
     let explained = scored_by(&RUBRIC, results);
     assert_eq!(explained.score, grade(mutant(both)).score);
     assert_eq!(explained.losses.len(), 2);
-    for (loss, name) in explained.losses.iter().zip(parts) {
+    let alone = parts.map(|name| Points::FULL - grade(mutant(name)).score);
+    for (index, (loss, name)) in explained.losses.iter().zip(parts).enumerate() {
         let Cause::Fault(finding) = loss.cause else { panic!("{loss:?}") };
         assert!(name.starts_with(&explained.results.findings[finding].rules[0]));
-        assert_eq!(loss.points(), Points::FULL - grade(mutant(name)).score, "{name}");
+        // A case that both spoil is listed under one of them.
+        let least = Points::FULL - explained.score - alone[1 - index];
+        assert!((least..=alone[index]).contains(&loss.points()), "{name}");
     }
 }
 

@@ -24,3 +24,4 @@ pub(crate) mod stock;
 pub(crate) mod stream;
 pub(crate) mod typed;
 mod typing;
+mod unfolding;

@@ -44,7 +44,7 @@ pub struct Neighbour {
 pub struct Written<'a> {
     generator: &'a Generator<'a>,
     grammar: &'a Grammar,
-    text: &'a str,
+    pub(super) text: &'a str,
     plain: Option<String>,
     /// Its phrases, parents first. An ill-formed text has none.
     pub phrases: Vec<Phrase>,
@@ -186,7 +186,7 @@ impl<'a> Written<'a> {
         inner.next().is_some_and(|token| stock.fillers(&token.slot).contains(filler))
     }
 
-    fn parts(&self, index: usize) -> Vec<Range<usize>> {
+    pub(super) fn parts(&self, index: usize) -> Vec<Range<usize>> {
         let parts = self.phrases.iter().filter(|it| it.parent == Some(index));
         parts.map(|it| it.bytes.clone()).collect()
     }

@@ -5,6 +5,7 @@
 //! found by running the rules. A filling that is no fair test is dropped. Those that end normally are
 //! then joined, several to a program, so that a family takes few cases.
 
+mod captures;
 mod control;
 mod effects;
 mod errors;
@@ -42,7 +43,7 @@ enum Depth {
 
 type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Tree>;
 
-const SWEEPS: [Sweep; 13] = [
+const SWEEPS: [Sweep; 15] = [
     control::blocks,
     names::scopes,
     operands::numbers,
@@ -55,6 +56,8 @@ const SWEEPS: [Sweep; 13] = [
     operands::variables,
     nesting::compounds,
     names::aliases,
+    captures::captures,
+    operands::texts,
     look_alikes::temporaries,
 ];
 

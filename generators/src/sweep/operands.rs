@@ -290,7 +290,27 @@ pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     found
 }
 
+/// Each form on each pair of kinds of value.
 pub(super) fn kinds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+    on_pairs(kit, depth, false)
+}
+
+/// Each form that computes with strings, on those that hold one another or look like something else.
+pub(super) fn texts(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+    let has_text = |it: &Tree| it.descendants().any(|it| matches!(it, Tree::Text(_)));
+    let (mut found, mut seen) = (on_pairs(kit, depth, true), Vec::new());
+    found.retain(|program| {
+        let Some(run) = kit.trials.run(program).filter(|_| has_text(program)) else { return false };
+        // The core has no two on which the same rules give the same.
+        let way = (run.rules, run.outcome);
+        let is_new = !seen.contains(&way);
+        seen.extend(is_new.then_some(way));
+        is_new || depth == Depth::Whole
+    });
+    found
+}
+
+fn on_pairs(kit: &mut Kit<'_>, depth: Depth, are_rich: bool) -> Vec<Tree> {
     let (generator, mut found) = (kit.generator, Vec::new());
     let all = operations(kit);
     let kinds_in = |kit: &Kit<'_>, span: &Span<'_>| -> (Vec<Tree>, usize) {
@@ -303,7 +323,8 @@ pub(super) fn kinds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
         let words = own.iter().filter(|it| it.descendants().any(is_word)).count();
         own.dedup_by(|a, b| kind(a) == kind(b) && (words > 2 || !a.descendants().any(is_word)));
         let plain = own.len();
-        let rich = own.iter().filter(|_| depth == Depth::Whole).flat_map(|it| richer(kit, it));
+        let rich =
+            own.iter().filter(|_| are_rich || depth == Depth::Whole).flat_map(|it| richer(kit, it));
         own.extend(rich.collect::<Vec<_>>());
         (own, plain)
     };

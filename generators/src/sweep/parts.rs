@@ -212,9 +212,10 @@ fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Bin
         let fronts = [front.to_vec(), [value, &front[1..]].concat()].into_iter().chain(marked);
         let probes = book.probes.iter().filter(|it| it.name.is_none());
         let mut backs: Vec<Vec<Tree>> = probes.map(|it| [back, &it.phrases].concat()).collect();
-        backs
-            .extend(book.probes.iter().filter(|it| it.name.is_some()).map(|it| it.for_name(&name)));
-        backs.push(back.to_vec());
+        let named =
+            || book.probes.iter().filter(|it| it.name.is_some()).map(|it| it.for_name(&name));
+        backs.extend(named().chain([back.to_vec()]));
+        backs.extend(named().map(|it| [back, &it].concat()));
         let works = |binder: &Binder| {
             let other = Tree::List(binder.shows.clone().into());
             let other = with_leaves(&other, &mut |it| (*it == name).then(|| unknown_like(it)));

@@ -68,7 +68,7 @@ fn the_premise_that_stands_in_the_way_is_named() {
     let premises = r#"["n > 0", "n * n == 2"]"#;
     let language = Language::from_text(&LOCK.replace(r#"["n * n == 1522756"]"#, premises)).unwrap();
     let said = obstacle(&Generator::new(&language), language.rule_named("open").unwrap(), 1);
-    assert!(said.contains("= 2` stands in the way") && !said.contains("> 0"), "{said}");
+    assert!(said.contains(" 2` stands in the way") && !said.contains("> 0"), "{said}");
 }
 
 #[test]

@@ -3,7 +3,8 @@
 //! Each case first gets a quick look. One that does not answer is put off, which decides nothing.
 //! The cases that were put off then get the whole timeout, in order, until so many have really
 //! hung. Those that are left are cut short: they have no result, and the report must say so.
-//! No case is ever failed by a shortened wait, and only one that hangs is ever cut short.
+//! No case is ever failed by a shortened wait. A grade cuts short only one that hangs; a check also
+//! leaves out the cases of a rule on which the implementation keeps dying slowly.
 
 use std::time::Instant;
 
@@ -32,6 +33,7 @@ impl Examinee<'_> {
         let mut results: Vec<Option<Observation>> = vec![None; samples.len()];
         let (mut put_off, mut in_vain, mut avoided) = (Vec::new(), Vec::new(), RuleSet::default());
         let (mut retries, mut hangs) = (0, 0);
+        let (mut slow_deaths, mut deadly) = (Vec::new(), RuleSet::default());
         let mut as_if_alone = |this: &mut Self, sample: &Sample, seen: Observation| {
             let is_doubted = !seen.is_right && seen.outcome.status != Status::Timeout;
             retries += usize::from(is_doubted);
@@ -39,19 +41,32 @@ impl Examinee<'_> {
         };
         for (index, &sample) in samples.iter().enumerate().take_while(|_| !is_late()) {
             let is_silent = !self.has_answered() && in_vain.len() >= MOST_SILENT_LOOKS;
-            if is_silent || sample.run.rules.meets(&avoided) {
+            if sample.run.rules.meets(&deadly) {
+                continue;
+            } else if is_silent || sample.run.rules.meets(&avoided) {
                 put_off.push(index);
-            } else if let Some(seen) = self.look(sample) {
+                continue;
+            }
+            let lost = self.time_lost;
+            let (wasted, shunned) = if let Some(seen) = self.look(sample) {
+                let is_slow_death = seen.outcome.status == Status::Crash && self.time_lost > lost;
                 visit(index, results[index].insert(as_if_alone(self, sample, seen)));
+                if !is_slow_death {
+                    continue;
+                }
+                (&mut slow_deaths, &mut deadly)
             } else {
                 put_off.push(index);
-                in_vain.push(sample);
-                if in_vain.len() % patience.looks_in_vain == 0 {
-                    let latest = &in_vain[in_vain.len() - patience.looks_in_vain..];
-                    let answered = samples.iter().zip(&results).filter(|it| it.1.is_some());
-                    let answered: Vec<&Sample> = answered.map(|it| *it.0).collect();
-                    avoided.absorb(&likeliest_to_hang(latest, &answered));
-                }
+                (&mut in_vain, &mut avoided)
+            };
+            wasted.push(sample);
+            if wasted.len() % patience.looks_in_vain == 0 {
+                let is_answer = |it: &Observation| it.outcome.status != Status::Crash;
+                let answered =
+                    samples.iter().zip(&results).filter(|it| it.1.as_ref().is_some_and(is_answer));
+                let answered: Vec<&Sample> = answered.map(|it| *it.0).collect();
+                let latest = &wasted[wasted.len() - patience.looks_in_vain..];
+                shunned.absorb(&likeliest_to_hang(latest, &answered));
             }
         }
         for index in put_off.into_iter().take_while(|_| !is_late()) {

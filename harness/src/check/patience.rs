@@ -12,6 +12,7 @@ pub struct Patience {
     /// How many cases of one list may use up the whole timeout.
     pub hangs: usize,
     /// After each so many quick looks in vain, the cases of their likeliest rule are put off unseen.
+    /// After as many slow deaths, they are left out.
     pub looks_in_vain: usize,
     /// How many failures of one list to ask again in a fresh process, to learn if state is kept.
     pub retries: usize,

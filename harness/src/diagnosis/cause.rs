@@ -149,10 +149,15 @@ impl<'a> Background<'a, '_> {
         let matching: Vec<_> =
             suspects.par_iter().with_max_len(16).map_init(new_runner, matches).flatten().collect();
         let mut rivals = self.ranked(lab, contrast, &matching, WEIGHED[0]);
+        // The teacher's own words are the best, if they fit as well as any.
+        rivals.sort_by_key(|it| !(it.suspect.mutant.is_known_mistake && it.is_unrefuted()));
         rivals.truncate(RIVALS);
         let rivals: Vec<_> = rivals.iter().map(|it| it.suspect).collect();
         try_to_refute(lab, witness, &rivals);
-        let mut causes = self.ranked(lab, contrast, &rivals, WEIGHED[1]);
+        // A known mistake may differ on any record, so on only some it would seem the narrower.
+        let has_mistake = rivals.iter().any(|it| it.mutant.is_known_mistake);
+        let weighed = if has_mistake { usize::MAX } else { WEIGHED[1] };
+        let mut causes = self.ranked(lab, contrast, &rivals, weighed);
         let best = causes.first().map(|best| (best.is_confirmed(), best.agreements));
         causes.retain(|it| Some((it.is_confirmed(), it.agreements)) == best);
         causes

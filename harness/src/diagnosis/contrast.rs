@@ -57,8 +57,10 @@ impl Contrast {
         lab.begin();
         let (written, mut neighbours) = (Written::new(lab.generator, &witness.sample), Vec::new());
         let mut regroupings = Vec::new();
-        for Neighbour { text, change, phrase } in written.neighbours(lab.suspects.stock(), FILLERS)
-        {
+        let mut edits = written.neighbours(lab.suspects.stock(), FILLERS);
+        // There may be time for only a few, and taking a part away is the likeliest to end a hang.
+        edits.sort_by_key(|it| witness.gives_no_answer() && it.change != Change::Removal);
+        for Neighbour { text, change, phrase } in edits {
             let sample = written.admit(&mut lab.sampler, text, change);
             let sample = sample.filter(|it| it.is_closed() && it.text != witness.sample.text);
             let Some(record) = sample.and_then(|it| lab.ask(it)) else { continue };
@@ -268,7 +270,9 @@ impl Contrast {
             let is_unable = !able.is_empty() && !able.contains(rule);
             let is_plumbing = is_of_a_constant(lab.language, rule)
                 || is_of_another_form(lab.language, rule, &self.witness);
-            let doubts = i32::from(is_unable) + i32::from(is_plumbing);
+            // It fails alike with other operators, so this one may only show what went wrong before it.
+            let is_replaceable = self.siblings(Some(rule)).count() >= 2;
+            let doubts = i32::from(is_unable) + i32::from(is_plumbing) + i32::from(is_replaceable);
             let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);
             (
                 rule,

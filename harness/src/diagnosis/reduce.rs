@@ -18,6 +18,8 @@ pub(super) trait Bounds {
 const MOST_ASKED: usize = 600;
 /// A longer program has too many neighbours to try.
 const LONGEST_EDITED: usize = 1_000;
+/// In tokens. The unfoldings grow as the cube of this.
+const MOST_UNFOLDED: usize = 60;
 
 /// The smallest failure found.
 pub(super) fn reduce(
@@ -78,6 +80,16 @@ pub(super) fn reduce(
             let is_smaller = matches!(change, Change::Removal | Change::Phrase | Change::Token)
                 && size(&text) < own;
             let sample = is_smaller.then(|| written.admit(&mut sampler, text, change)).flatten();
+            match sample.filter(|it| size(&it.text) < own).map(|it| adopts(&mut smallest, &it)) {
+                Some(ControlFlow::Continue(true)) => continue 'smaller,
+                Some(ControlFlow::Break(())) => return smallest,
+                _ => {}
+            }
+        }
+        let unfoldings = if own.0 > MOST_UNFOLDED { Vec::new() } else { written.unfoldings() };
+        for text in unfoldings.into_iter().filter(|it| size(it) < own) {
+            let sample = written.admit(&mut sampler, text, Change::Phrase);
+            let sample = sample.filter(|it| it.run.outcome == current.sample.run.outcome);
             match sample.filter(|it| size(&it.text) < own).map(|it| adopts(&mut smallest, &it)) {
                 Some(ControlFlow::Continue(true)) => continue 'smaller,
                 Some(ControlFlow::Break(())) => return smallest,

@@ -11,6 +11,7 @@ use super::explain::{self, code};
 use super::fault::Fault;
 use super::lab::{Lab, Record};
 use super::pattern::pattern;
+use super::relevance::is_of_another_form;
 use super::suspects::Suspect;
 use crate::check::report::{FaultKind, Finding};
 
@@ -167,7 +168,13 @@ fn suspects(lab: &Lab<'_, '_>, fault: &Fault<'_>, twin: Option<&Record>) -> Vec<
         names.extend(names.is_empty().then(|| grammar.program_sort().to_owned()));
         return names;
     }
-    for mutant in mutants() {
+    // A cause that is only plausible must not put the blame on a form that the program lacks.
+    let is_apt = |it: &&Mutant| {
+        fault.is_confirmed()
+            || it.rules.is_empty()
+            || !it.rules.iter().all(|&rule| is_of_another_form(language, rule, fault.witness()))
+    };
+    for mutant in mutants().filter(is_apt) {
         let mut rules = mutant.rules.clone();
         rules.sort_by_key(|rule| {
             (

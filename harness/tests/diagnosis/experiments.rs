@@ -48,7 +48,12 @@ fn the_parts_that_do_not_matter_are_holes_and_an_error_does_not_hide_the_cause()
     let [finding] = &report.findings[..] else { panic!("{:?}", report.findings) };
     assert_eq!((finding.expected.status, finding.kind), (Status::Ok, FaultKind::Semantics));
     let pattern = finding.pattern.as_ref().unwrap();
-    assert!(pattern.starts_with("Begin\n  \u{2039}any ") && pattern.ends_with("End;"), "{pattern}");
+    assert!(
+        pattern.starts_with("Begin\n  ")
+            && pattern.contains("\u{2039}any ")
+            && pattern.ends_with("End;"),
+        "{pattern}"
+    );
 }
 
 #[test]

@@ -97,7 +97,8 @@ impl Implementation for Evaluating<'_> {
 fn a_derivation_is_compared_in_the_judgments_that_are_given() {
     let language = Language::load("cs320-typed").unwrap();
     let generator = Generator::new(&language);
-    let case = samples(&language, &["let x : int = 1 + 2"])[0].to_case(&language, String::new());
+    let case = samples(&language, &["let x : int = if true then 1 else 2"])[0]
+        .to_case(&language, String::new());
     let suite = Suite::of_cases(&generator, &[case], 1);
     let checker = Checker { generator: &generator, suite: &suite, settings: Settings::default() };
     let check = |lies| {

@@ -43,7 +43,12 @@ fn mistakes_that_stop_loading() {
         ("\"Fetch: ident\"", "\"Fetch: prog ident\"", "Fetch", "can begin with `com`"),
         ("format: ", "format: 99, later: ", "format", "reads formats 1 to"),
         ("output: \"trace\"", "output: \"trcae\"", "trcae", "did you mean `trace`"),
-        ("\"[Push(num), Push(0), Sub]\"", "\"[Push(nmu)]\"", "nmu", "did you mean `num`"),
+        (
+            "submission: ",
+            r#"generation: Generation(probes: ["[Push(nmu)]"]), submission: "#,
+            "nmu",
+            "did you mean `num`",
+        ),
     ];
     for (old, new, culprit, cause) in mistakes {
         let text = edited("cs320-stack", old, new);

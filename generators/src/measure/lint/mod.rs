@@ -6,6 +6,7 @@
 mod ambiguity;
 mod examiner;
 mod finding;
+mod soundness;
 
 use std::collections::BTreeMap;
 
@@ -13,6 +14,7 @@ use rulebench_semantics::{Diagnostic, Language, Limits, RuleSet, Tree};
 
 use self::examiner::{Examiner, Symptom, WITNESSES};
 pub use self::finding::{LintFinding, LintKind};
+use self::soundness::stuck_program;
 use super::obstacle::obstacle;
 use crate::produce::generator::Generator;
 use crate::produce::random::Random;
@@ -22,7 +24,9 @@ use crate::produce::stream::aim_at;
 
 const PROGRAMS: usize = 12_000;
 /// Each of these costs about three of the others, and far more of them run to their ends.
-const TYPED_PROGRAMS: usize = 5_000;
+const TYPED_PROGRAMS: usize = 3_000;
+/// These are only run. About one in 3,000 goes wrong in `examples/ml.ron` without its value restriction.
+const RUN_FOR_EACH_TYPED: usize = 4;
 
 /// Checks the definition by reading it, and by running generated programs on it.
 pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<LintFinding> {
@@ -33,9 +37,9 @@ pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<Lint
     let mut examiner = Examiner::new(&generator);
     let mut witnesses: BTreeMap<Symptom, Vec<Tree>> = BTreeMap::new();
     let mut taken = RuleSet::default();
-    for turn in
-        0..programs.unwrap_or(if generator.typing.is_some() { TYPED_PROGRAMS } else { PROGRAMS })
-    {
+    let count =
+        programs.unwrap_or(if generator.typing.is_some() { TYPED_PROGRAMS } else { PROGRAMS });
+    for turn in 0..count {
         // Unsound typing shows only in programs that run long, and gaps mostly in short ones.
         let is_deep = turn % if generator.typing.is_some() { 2 } else { 16 } == 1;
         let goal = if is_deep {
@@ -57,6 +61,13 @@ pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<Lint
         if let Some(proposal) = source.consider(program, 3).filter(|proposal| proposal.is_novel) {
             source.take(&proposal);
         }
+    }
+    if generator.typing.is_some()
+        && witnesses.keys().all(|it| matches!(it, Symptom::PassedOver(..)))
+        && let Some(program) = stuck_program(&generator, seed, RUN_FOR_EACH_TYPED * count)
+    {
+        let symptoms = examiner.examine(&program).0.into_iter();
+        symptoms.for_each(|it| witnesses.entry(it).or_default().push(program.clone()));
     }
     let mut sampler = Sampler::new(language);
     for point in language.open_points() {
