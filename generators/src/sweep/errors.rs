@@ -67,7 +67,7 @@ fn discarders(kit: &mut Kit<'_>) -> Vec<Vec<Tree>> {
 }
 
 /// After each error: a mark, a loop that never ends, and what throws the error's value away. The core
-/// has the errors of names, and the first of an operand's kind.
+/// has the errors of names, and the first of an operand's kind; or all, if they can be caught.
 pub(super) fn after_errors(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let (book, mut found, mut seen) = (kit.book, Vec::new(), Vec::new());
     let mut endings = discarders(kit);
@@ -81,7 +81,10 @@ pub(super) fn after_errors(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
         let own = words(std::slice::from_ref(&entry.program));
         let kind = (own.is_empty(), entry.size > 1);
         let count = kinds.iter().filter(|it| **it == kind).count();
-        if depth == Depth::Core && count >= if own.is_empty() { 1 } else { 2 } {
+        if depth == Depth::Core
+            && kit.parts.handler.is_none()
+            && count >= if own.is_empty() { 1 } else { 2 }
+        {
             continue;
         }
         kinds.push(kind);

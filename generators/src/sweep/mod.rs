@@ -9,6 +9,7 @@ mod captures;
 mod control;
 mod effects;
 mod errors;
+mod kinds;
 mod kit;
 mod look_alikes;
 mod names;
@@ -43,7 +44,7 @@ enum Depth {
 
 type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Tree>;
 
-const SWEEPS: [Sweep; 15] = [
+const SWEEPS: [Sweep; 16] = [
     control::blocks,
     names::scopes,
     operands::numbers,
@@ -51,13 +52,14 @@ const SWEEPS: [Sweep; 15] = [
     effects::effects,
     errors::failing_blocks,
     look_alikes::look_alikes,
-    operands::kinds,
+    kinds::kinds,
     errors::after_errors,
     operands::variables,
     nesting::compounds,
     names::aliases,
     captures::captures,
-    operands::texts,
+    kinds::awkward_values,
+    kinds::shortages,
     look_alikes::temporaries,
 ];
 

@@ -1,18 +1,18 @@
-//! Each form on each pair of boundary operands, and on each pair of kinds of value.
+//! Each form on each pair of boundary operands, and on names.
 
 use num_bigint::BigInt;
 use rulebench_semantics::syntax::Slot;
-use rulebench_semantics::{Integers, Status, Tree};
+use rulebench_semantics::{Integers, Tree};
 
 use super::Depth;
 use super::kit::{Kit, heads_of};
-use crate::produce::execution::forms::{constants, forms, uniform};
+use crate::produce::execution::forms::{forms, uniform};
 use crate::produce::numbers::thresholds;
-use crate::produce::spans::{Span, is_word, places, renamed, size, words};
+use crate::produce::spans::{Span, places, places_among, renamed, size, words};
 
 /// A program that shows what one form does, before its state is revealed.
-struct Operation {
-    program: Tree,
+pub(super) struct Operation {
+    pub program: Tree,
     /// Whether it is in a frame, which shows its value already.
     frame: Option<(usize, Tree)>,
 }
@@ -20,7 +20,7 @@ struct Operation {
 /// The spans of the last two constants of a program, or of the one, as operands are written there.
 fn operand_spans<'p>(kit: &Kit<'p>, program: &'p Tree, slot: Option<&'p Slot>) -> Vec<Span<'p>> {
     let all = match slot {
-        Some(slot) => crate::produce::spans::places_among(kit.generator.grammar, slot, program),
+        Some(slot) => places_among(kit.generator.grammar, slot, program),
         None => places(kit.generator.grammar, program),
     };
     let spans = all.iter().filter(|it| !kit.generator.is_flat(it.slot));
@@ -42,13 +42,13 @@ fn operand_spans<'p>(kit: &Kit<'p>, program: &'p Tree, slot: Option<&'p Slot>) -
 }
 
 /// Whether it is the same command as one that is an idiom by itself.
-fn pushes(kit: &Kit<'_>, phrase: &Tree) -> bool {
+pub(super) fn pushes(kit: &Kit<'_>, phrase: &Tree) -> bool {
     let alone = kit.book.idioms.iter().filter(|it| it.size == 1);
     alone.flat_map(|it| kit.phrases(&it.program)).any(|it| it.head() == phrase.head())
 }
 
 /// The forms of the frames' sorts, and the idioms that bring in a command.
-fn operations(kit: &mut Kit<'_>) -> Vec<Operation> {
+pub(super) fn operations(kit: &mut Kit<'_>) -> Vec<Operation> {
     let (generator, mut found) = (kit.generator, Vec::new());
     for (index, frame) in kit.parts.frames.iter().enumerate() {
         let mut all = [forms(generator, &frame.slot), uniform(generator, &frame.slot)].concat();
@@ -78,7 +78,7 @@ fn operations(kit: &mut Kit<'_>) -> Vec<Operation> {
 
 impl Operation {
     /// The program with these phrases as its operands. With one operand, it takes the second.
-    fn on(
+    pub fn on(
         &self,
         kit: &Kit<'_>,
         operands: [&dyn Fn(&Span<'_>) -> Option<Vec<Tree>>; 2],
@@ -92,7 +92,7 @@ impl Operation {
         Some(frame.map_or(filled.clone(), |it| it.0.around(kit.generator, &filled.children()[0])))
     }
 
-    fn shown(&self, kit: &mut Kit<'_>, program: Tree) -> Tree {
+    pub fn shown(&self, kit: &mut Kit<'_>, program: Tree) -> Tree {
         if self.frame.is_some() {
             return program;
         }
@@ -100,7 +100,7 @@ impl Operation {
         kit.revealed(&program)
     }
 
-    fn has_blocks(&self, kit: &Kit<'_>) -> bool {
+    pub fn has_blocks(&self, kit: &Kit<'_>) -> bool {
         self.frame.is_none() && kit.lists(&self.program).len() > 1
     }
 }
@@ -203,7 +203,7 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let computed = computed(kit, &all, &values, &top);
     let mut found = Vec::new();
     for operation in &all {
-        let mut outcomes = Vec::new();
+        let mut only_moves = true;
         for (turn, pair) in pairs.iter().enumerate() {
             let [a, b] = pair.each_ref().map(|value| {
                 let (kit, computed) = (&*kit, &computed);
@@ -221,37 +221,16 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             let Some(program) = operation.on(kit, [&a, &b]) else { continue };
             let program = operation.shown(kit, program);
             let Some(run) = kit.trials.run(&program) else { continue };
-            // A form that only moves its operands about gains nothing from more of them.
+            // A form that only moves its operands about needs a few small pairs, and the largest number.
             let text = run.outcome.plain_text();
-            let echoes = pair.iter().any(|it| text.contains(&it.to_string()));
-            outcomes.push(echoes);
-            if turn == 2
-                && depth == Depth::Core
-                && !operation.has_blocks(kit)
-                && outcomes.iter().all(|&it| it)
-            {
-                break;
+            only_moves &= turn > 2 || pair.iter().any(|it| text.contains(&it.to_string()));
+            let is_spared = only_moves && depth == Depth::Core && !operation.has_blocks(kit);
+            if !is_spared || turn <= 2 || pair[1] == top {
+                found.push(program);
             }
-            found.push(program);
         }
     }
     found
-}
-
-/// Strings that hold one another, that look like numbers, and that a lexer may trim.
-const STRINGS: [&str; 5] = ["abab", "12", "a;", "", " a  b "];
-const MOST_KINDS: usize = 24;
-
-/// The phrase with other strings, or other numbers, for its own.
-fn richer(kit: &Kit<'_>, phrase: &Tree) -> Vec<Tree> {
-    let Some(leaf) = phrase.descendants().last() else { return Vec::new() };
-    let others = match leaf {
-        Tree::Text(text) if &**text == "a" => STRINGS.map(|it| Tree::Text(it.into())).to_vec(),
-        Tree::Int(1) => [0, 20, -5].map(Tree::Int).to_vec(),
-        _ => Vec::new(),
-    };
-    let written = others.iter().filter(|it| kit.generator.token_of(it).is_some());
-    written.map(|it| renamed(phrase, leaf, it)).collect()
 }
 
 /// Each form on names, since a compiler may treat a literal apart.
@@ -285,75 +264,6 @@ pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             let program = operation.on(kit, [&a, &b]).filter(|it| *it != operation.program);
             let program = program.and_then(|it| kit.prefixed(&bindings, &it));
             found.extend(program.map(|it| operation.shown(kit, it)));
-        }
-    }
-    found
-}
-
-/// Each form on each pair of kinds of value.
-pub(super) fn kinds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
-    on_pairs(kit, depth, false)
-}
-
-/// Each form that computes with strings, on those that hold one another or look like something else.
-pub(super) fn texts(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
-    let has_text = |it: &Tree| it.descendants().any(|it| matches!(it, Tree::Text(_)));
-    let (mut found, mut seen) = (on_pairs(kit, depth, true), Vec::new());
-    found.retain(|program| {
-        let Some(run) = kit.trials.run(program).filter(|_| has_text(program)) else { return false };
-        // The core has no two on which the same rules give the same.
-        let way = (run.rules, run.outcome);
-        let is_new = !seen.contains(&way);
-        seen.extend(is_new.then_some(way));
-        is_new || depth == Depth::Whole
-    });
-    found
-}
-
-fn on_pairs(kit: &mut Kit<'_>, depth: Depth, are_rich: bool) -> Vec<Tree> {
-    let (generator, mut found) = (kit.generator, Vec::new());
-    let all = operations(kit);
-    let kinds_in = |kit: &Kit<'_>, span: &Span<'_>| -> (Vec<Tree>, usize) {
-        let mut own = match span.place.is_list() {
-            true => forms(generator, span.place.slot),
-            false => constants(generator, span.place.slot),
-        };
-        own.retain(|it| size(it) == 1 && (!span.place.is_list() || pushes(kit, it)));
-        let kind = |it: &Tree| it.descendants().map(Tree::head).collect::<Vec<_>>();
-        let words = own.iter().filter(|it| it.descendants().any(is_word)).count();
-        own.dedup_by(|a, b| kind(a) == kind(b) && (words > 2 || !a.descendants().any(is_word)));
-        let plain = own.len();
-        let rich =
-            own.iter().filter(|_| are_rich || depth == Depth::Whole).flat_map(|it| richer(kit, it));
-        own.extend(rich.collect::<Vec<_>>());
-        (own, plain)
-    };
-    for operation in &all {
-        let is_rich = std::cell::Cell::new(false);
-        let known = std::cell::RefCell::new(Vec::<(Slot, (Vec<Tree>, usize))>::new());
-        for (a, b) in (0..MOST_KINDS).flat_map(|a| (0..MOST_KINDS).map(move |b| (a, b))) {
-            is_rich.set(false);
-            let [a, b] = [a, b].map(|index| {
-                let (kit, known, is_rich) = (&*kit, &known, &is_rich);
-                move |span: &Span<'_>| {
-                    let mut known = known.borrow_mut();
-                    if known.iter().all(|it| it.0 != *span.place.slot) {
-                        known.push((span.place.slot.clone(), kinds_in(kit, span)));
-                    }
-                    let (all, plain) = &known.iter().find(|it| it.0 == *span.place.slot)?.1;
-                    is_rich.set(is_rich.get() || index >= *plain);
-                    Some(vec![all.get(index)?.clone()])
-                }
-            });
-            let Some(program) = operation.on(kit, [&a, &b]) else { continue };
-            let is_normal = |it: &rulebench_semantics::Run| it.outcome.status == Status::Ok;
-            let run = kit.trials.run(&program);
-            // Each error takes a case of its own, and a corpus has those that its mutants call for.
-            if ((depth == Depth::Whole || operation.has_blocks(kit)) && !is_rich.get())
-                || run.is_some_and(|it| is_normal(&it) && !it.rules.meets(&kit.trials.errors))
-            {
-                found.push(operation.shown(kit, program));
-            }
         }
     }
     found
