@@ -44,23 +44,25 @@ enum Depth {
 
 type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Tree>;
 
-const SWEEPS: [Sweep; 16] = [
-    control::blocks,
-    names::scopes,
-    operands::numbers,
-    nesting::operators,
-    effects::effects,
-    errors::failing_blocks,
-    look_alikes::look_alikes,
-    kinds::kinds,
-    errors::after_errors,
-    operands::variables,
-    nesting::compounds,
-    names::aliases,
-    captures::captures,
-    kinds::awkward_values,
-    kinds::shortages,
-    look_alikes::temporaries,
+/// Each with how many programs it gets in a turn. With one, the corpus of `cs320-log` lacks some of its
+/// operators on large numbers.
+const SWEEPS: [(Sweep, usize); 16] = [
+    (control::blocks, 1),
+    (names::scopes, 1),
+    (operands::numbers, 3),
+    (nesting::operators, 1),
+    (effects::effects, 1),
+    (errors::failing_blocks, 1),
+    (look_alikes::look_alikes, 1),
+    (kinds::kinds, 1),
+    (errors::after_errors, 1),
+    (operands::variables, 1),
+    (nesting::compounds, 1),
+    (names::aliases, 1),
+    (captures::captures, 1),
+    (kinds::awkward_values, 1),
+    (kinds::shortages, 1),
+    (look_alikes::temporaries, 1),
 ];
 
 /// Short programs are quick to shrink, and one fault spoils few members. Many parsers are quadratic,
@@ -72,7 +74,7 @@ const PACK_LENGTHS: (usize, usize) = (160, 800);
 pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> {
     let parts = Parts::of(generator);
     let kit = || Kit::new(generator, &parts);
-    let of_sweep = |sweep: &Sweep| {
+    let of_sweep = |(sweep, _): &(Sweep, usize)| {
         let (kit, mut seen) = (&mut kit(), FxHashSet::default());
         [Depth::Core, Depth::Whole].map(|depth| {
             let mut trees = sweep(kit, depth);
@@ -87,16 +89,17 @@ pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> 
     let bytes: usize =
         families.iter().flatten().flat_map(|it| &it.normal).map(|it| it.text.len()).sum();
     let longest = (2 * bytes / most.max(1)).clamp(PACK_LENGTHS.0, PACK_LENGTHS.1);
-    let in_order = |[core, rest]: &[Members; 2]| {
+    let in_order = |([core, rest], (_, pace)): (&[Members; 2], &(Sweep, usize))| {
         let [first, later] = [core, rest].map(|it| packed(&mut kit(), &it.normal, longest));
         let start = first.len().min(4);
         let later = later.into_iter().zip((start..).step_by(2));
         let failing =
             core.failing.iter().cloned().zip(0..).chain(rest.failing.iter().cloned().zip(most..));
-        first.into_iter().zip(0..).chain(later).chain(failing).collect::<Vec<_>>()
+        let first = first.into_iter().enumerate().map(|(at, it)| (it, at / pace));
+        first.chain(later).chain(failing).collect::<Vec<_>>()
     };
     let mut turns: Vec<(Sample, usize)> =
-        families.par_iter().with_max_len(1).flat_map_iter(in_order).collect();
+        families.par_iter().zip(&SWEEPS).with_max_len(1).flat_map_iter(in_order).collect();
     for family in [spelling::respelt(&mut kit()), spelling::wrong_tokens(&mut kit())] {
         turns.extend(family.into_iter().zip(0..).map(|(it, turn)| (it, turn / 2)));
     }

@@ -37,6 +37,10 @@ fn operand_spans<'p>(kit: &Kit<'p>, program: &'p Tree, slot: Option<&'p Slot>) -
         }
     };
     let mut spans: Vec<Span<'p>> = spans.filter(is_value).collect();
+    // What fills a command's blocks is no operand of it.
+    if slot.is_none() && spans.iter().any(|it| it.place.path.is_empty()) {
+        spans.retain(|it| it.place.path.is_empty());
+    }
     spans.sort_by_key(Span::start);
     spans.split_off(spans.len().saturating_sub(2))
 }
@@ -70,10 +74,22 @@ pub(super) fn operations(kit: &mut Kit<'_>) -> Vec<Operation> {
             && !operand_spans(kit, &entry.program, None).is_empty()
         {
             seen.extend(heads);
-            found.push(Operation { program: entry.program.clone(), frame: None });
+            let operation = Operation { program: entry.program.clone(), frame: None };
+            found.extend(on_a_number(kit, &operation).into_iter().chain([operation]));
         }
     }
     found
+}
+
+/// The same command on a number, if its smallest program has none and it takes one too.
+fn on_a_number(kit: &mut Kit<'_>, operation: &Operation) -> Option<Operation> {
+    let has_number = |it: &Tree| it.descendants().any(|it| matches!(it, Tree::Int(_)));
+    let number = kit.book.idioms.iter().find(|it| it.size == 1 && has_number(&it.program))?;
+    let number = Some(kit.phrases(&number.program)).filter(|_| !has_number(&operation.program))?;
+    let program =
+        operation.on(kit, [&|it| Some(it.phrases().to_vec()), &|_| Some(number.clone())])?;
+    let run = kit.trials.normal_run(&program).filter(|_| size(&program) > 1)?;
+    (!run.rules.meets(&kit.trials.errors)).then_some(Operation { program, frame: None })
 }
 
 impl Operation {
