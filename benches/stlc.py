@@ -1,6 +1,6 @@
 """Times the search for each bug of examples/stlc, by `rulebench lint` and by PLT Redex.
 
-Usage: python3 benches/stlc.py target/release/rulebench [--only rulebench|redex] [--prune]
+Usage: python3 benches/stlc.py target/release/rulebench [--only rulebench|redex]
 
 All times are CPU times. Ours are of whole processes, with start-up and shrinking. Redex's are of
 its search alone, and it does not shrink.
@@ -12,7 +12,6 @@ import resource
 import shutil
 import statistics
 import subprocess
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -21,14 +20,6 @@ BUGS = range(1, 10)
 MOST_PROGRAMS = 5_000
 # Redex's name for each generator, and its trials. Enumeration in order always goes the same way.
 GENERATORS = {"grammar": ("adhoc", 20), "ordered": ("ordered", 1), "typed": ("typed", 20)}
-# The rules that a bug leaves no well-typed program for. Lint spends seconds on looking for each.
-UNREACHED = {
-    1: ["head", "add", "headErr", "leftErr"],
-    3: ["head", "tail", "add", "headErr"],
-    4: ["head", "tail"],
-    6: ["head"],
-    7: ["leftErr"],
-}
 
 
 @dataclass
@@ -50,17 +41,6 @@ class Search:
 def children_milliseconds() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return 1000 * (usage.ru_utime + usage.ru_stime)
-
-
-def variant(bug: int, is_pruned: bool, folder: Path) -> Path:
-    """The bug's file, or one in the folder that extends it and lacks the unreached rules."""
-    whole = HERE.parent / "examples" / "stlc" / f"bug-{bug}.ron"
-    if not is_pruned or bug not in UNREACHED:
-        return whole
-    pruned = folder / whole.name
-    extends, remove = json.dumps(str(whole), ensure_ascii=False), json.dumps(UNREACHED[bug])
-    pruned.write_text(f'Language(format: 2, name: "pruned", extends: {extends}, remove: {remove})')
-    return pruned
 
 
 def lint(binary: str, language: Path, seed: int, count: int) -> tuple[bool, float]:
@@ -111,7 +91,6 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("binary", help="the path of rulebench")
     parser.add_argument("--only", choices=["rulebench", "redex"])
-    parser.add_argument("--prune", action="store_true", help="remove rules that a bug cuts off")
     parser.add_argument("--bugs", type=int, nargs="+", choices=BUGS, default=BUGS)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--cap", type=float, default=20, help="seconds for a generator on a bug")
@@ -129,9 +108,8 @@ def main() -> None:
     for bug in options.bugs:
         row = [str(bug)]
         if has_ours:
-            with tempfile.TemporaryDirectory() as folder:
-                language = variant(bug, options.prune, Path(folder))
-                programs, milliseconds = ours(options.binary, language, options.seeds)
+            language = HERE.parent / "examples" / "stlc" / f"bug-{bug}.ron"
+            programs, milliseconds = ours(options.binary, language, options.seeds)
             row += [f"{programs:,.1f}", f"{milliseconds:,.1f}"]
         if has_redex:
             searches = [redex(bug, *generator, options.cap) for generator in GENERATORS.values()]

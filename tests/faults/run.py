@@ -17,12 +17,14 @@ import tomllib
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 TABLES = Path(__file__).resolve().parent
 EXAMPLES = TABLES.parents[1] / "examples" / "implementations"
 LANGUAGES = sorted(table.stem for table in TABLES.glob("*.toml"))
+SETS = sorted({table.parent.name for table in TABLES.glob("*/*.toml")})
 KINDS = {
     "operand-count": "An operand is not consumed, or one too many is",
     "no-halt": "An error does not halt",
@@ -116,8 +118,8 @@ def load(language: str) -> list[Implementation]:
     return right + faults
 
 
-def load_further(language: str) -> list[Implementation]:
-    table = tomllib.loads((TABLES / "further" / f"{language}.toml").read_text())
+def load_set(folder: str, language: str) -> list[Implementation]:
+    table = tomllib.loads((TABLES / folder / f"{language}.toml").read_text())
     return [Implementation(language, name, **fields) for name, fields in table.items()]
 
 
@@ -157,7 +159,7 @@ def examine(
         reports["check"] = json.loads(call(check))
     problems = witness_problems(rulebench, subject, command) if subject.edits else []
     for suite, report in reports.items():
-        if subject.edits and report["verdict"] == "pass" and not options.further:
+        if subject.edits and report["verdict"] == "pass" and not options.set:
             problems.append(f"{suite} misses it; {subject.witness!r} shows it")
         if not subject.edits and report["verdict"] == "fail":
             problems.append(f"{suite} fails it on {report['findings'][0]['program']!r}")
@@ -194,7 +196,7 @@ def main() -> int:
     parser.add_argument("rulebench", help="the binary to test")
     parser.add_argument("languages", nargs="*", metavar="LANG", help="default: all")
     parser.add_argument("--corpus-only", action="store_true", help="skip the generated programs")
-    parser.add_argument("--further", action="store_true", help="count what further/ exposes")
+    parser.add_argument("--set", choices=SETS, help="count what is exposed of this folder")
     parser.add_argument("--verbose", action="store_true", help="print every finding")
     parser.add_argument(
         "--corpora", type=Path, metavar="DIR", help="keep the corpora here, and reuse any found"
@@ -202,7 +204,7 @@ def main() -> int:
     options = parser.parse_intermixed_args()
     if unknown := set(options.languages) - set(LANGUAGES):
         parser.error(f"no faults for {', '.join(sorted(unknown))}; try {', '.join(LANGUAGES)}")
-    read = load_further if options.further else load
+    read = partial(load_set, options.set) if options.set else load
     subjects = {language: read(language) for language in options.languages or LANGUAGES}
 
     started = time.monotonic()

@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from run import LANGUAGES, Implementation, call, load, load_further
+from run import LANGUAGES, Implementation, call, load, load_set
 
 KINDS_OF_TEXT = {"grouping", "nesting", "layout", "ill-formed"}
 NO_RULES = {"student", "id", "score", "status", "passed", "cases", "page", "late", "notes"}
@@ -91,7 +91,7 @@ def main() -> int:
     options = parser.parse_intermixed_args()
     everything: list[Graded] = []
     for language in options.languages or LANGUAGES:
-        faults = [it for it in load(language) + load_further(language) if it.edits]
+        faults = [it for it in load(language) + load_set("further", language) if it.edits]
         results: list[Graded] = []
         with tempfile.TemporaryDirectory() as scratch:
             corpus = Path(options.keep or scratch, language)
@@ -110,7 +110,7 @@ def main() -> int:
         print(summary(language, results), flush=True)
         everything += results
     languages = options.languages or LANGUAGES
-    further = {(it.language, it.id) for name in languages for it in load_further(name)}
+    further = {(it.language, it.id) for name in languages for it in load_set("further", name)}
     for name, is_further in [("first tables", False), ("further/", True)]:
         own_results = [
             it for it in everything if ((it.fault.language, it.fault.id) in further) == is_further

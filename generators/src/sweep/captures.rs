@@ -56,15 +56,39 @@ fn misnamed(kit: &Kit<'_>, program: &Tree) -> Vec<Tree> {
     changes.map(|(it, name)| program.replace(&it.path, name.clone())).collect()
 }
 
+/// The program with one more parameter, and one of its phrases put inside itself: `f 1` becomes `f 1 1`.
+fn curried(kit: &Kit<'_>, program: &Tree) -> Vec<Tree> {
+    let (grammar, taken) = (kit.generator.grammar, words(std::slice::from_ref(program)));
+    let longer = positions(grammar, program).into_iter().filter_map(|it| {
+        let Tree::List(names) = it.tree else { return None };
+        let new = kit.spare_word(names.last().filter(|it| is_word(it))?, &taken)?;
+        Some(program.replace(&it.path, Tree::List([names, &[new][..]].concat().into())))
+    });
+    let applied_twice = |program: Tree| {
+        let calls = places(grammar, &program).into_iter().filter(|it| !it.is_list());
+        let calls = calls.filter_map(|it| {
+            let call @ Tree::Node(head, _) = &it.phrases[0] else { return None };
+            let fits = grammar.fields(*head).first()?.slot == *it.slot;
+            it.whole().filled(&program, &[call.replace(&[0], call.clone())]).filter(|_| fits)
+        });
+        calls.collect::<Vec<_>>()
+    };
+    longer.flat_map(applied_twice).collect()
+}
+
 pub(super) fn captures(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let Some((value, functions)) = kit.parts.binders.split_first() else { return Vec::new() };
     let mut found: Vec<Tree> =
         functions.iter().filter_map(|it| aliased(kit, value, it)).flatten().collect();
     found.retain(|it| kit.trials.normal_run(it).is_some());
     let mut seen = Vec::new();
-    for entry in &kit.book.bindings {
-        let numbered = kit.numbered(&entry.program, 2);
-        for program in misnamed(kit, &numbered) {
+    let mut programs: Vec<Tree> = kit.book.bindings.iter().map(|it| it.program.clone()).collect();
+    let mut longer: Vec<Tree> = programs.iter().flat_map(|it| curried(kit, it)).collect();
+    longer.retain(|it| kit.trials.normal_run(it).is_some());
+    programs.append(&mut longer);
+    for program in programs {
+        let numbered = kit.numbered(&program, 2);
+        for program in misnamed(kit, &numbered).into_iter().chain([numbered]) {
             let shown = kit.revealed(&program);
             let Some(run) = kit.trials.normal_run(&shown) else { continue };
             let way = (heads_of(&program), run.rules, run.outcome);

@@ -2,12 +2,13 @@
 
 use num_bigint::BigInt;
 use rulebench_semantics::syntax::Slot;
-use rulebench_semantics::{Integers, Tree};
+use rulebench_semantics::{Integers, Status, Tree};
 
 use super::Depth;
 use super::kit::{Kit, heads_of};
 use crate::produce::execution::forms::{forms, uniform};
 use crate::produce::numbers::thresholds;
+use crate::produce::phrasebook::Entry;
 use crate::produce::spans::{Span, places, places_among, renamed, size, words};
 
 /// A program that shows what one form does, before its state is revealed.
@@ -78,6 +79,16 @@ pub(super) fn operations(kit: &mut Kit<'_>) -> Vec<Operation> {
             found.extend(on_a_number(kit, &operation).into_iter().chain([operation]));
         }
     }
+    // An error that carries a number, as one that is thrown does.
+    let carries_a_number = |entry: &&Entry| {
+        let [own, other] = [1, 73].map(|number| {
+            kit.trials.run(&renamed(&entry.program, &Tree::Int(1), &Tree::Int(number)))
+        });
+        own.zip(other)
+            .is_some_and(|(a, b)| a.rules == b.rules && a.outcome.finals != b.outcome.finals)
+    };
+    let throwing = kit.book.failures.iter().filter(|it| it.size == 2).find(carries_a_number);
+    found.extend(throwing.map(|it| Operation { program: it.program.clone(), frame: None }));
     found
 }
 
@@ -240,7 +251,8 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             // A form that only moves its operands about needs a few small pairs, and the largest number.
             let text = run.outcome.plain_text();
             only_moves &= turn > 2 || pair.iter().any(|it| text.contains(&it.to_string()));
-            let is_spared = only_moves && depth == Depth::Core && !operation.has_blocks(kit);
+            let is_plain = run.outcome.status == Status::Ok && !operation.has_blocks(kit);
+            let is_spared = only_moves && depth == Depth::Core && is_plain;
             if !is_spared || turn <= 2 || pair[1] == top {
                 found.push(program);
             }

@@ -20,10 +20,18 @@ use crate::check::suspicion::suspicion;
 pub(super) struct Contrast {
     pub witness: Arc<Record>,
     pub neighbours: Vec<(Change, Arc<Record>)>,
-    /// The sort of each phrase that mends it when put in parentheses, and whether that is an operand.
-    /// There are none if it is mended by taking some away.
-    pub mended_by_grouping: Vec<(Slot, bool)>,
+    /// The phrases that mend it when put in parentheses. There are none if it is mended by taking some away.
+    pub mended_by_grouping: Vec<Grouped>,
     errors_are_alike: bool,
+}
+
+/// A phrase that was put in parentheses.
+#[derive(Clone)]
+pub(super) struct Grouped {
+    pub slot: Slot,
+    pub form: Option<usize>,
+    /// Whether it is directly inside a phrase of its own sort.
+    pub is_operand: bool,
 }
 
 /// With fewer, a language of thirty commands would not have each tried in each place.
@@ -72,7 +80,8 @@ impl Contrast {
                 let is_operand =
                     phrase.parent.is_some_and(|it| written.phrases[it].slot == phrase.slot);
                 let is_added = record.sample.text.len() > witness.sample.text.len();
-                regroupings.push(is_added.then(|| (phrase.slot.clone(), is_operand)));
+                let (slot, form) = (phrase.slot.clone(), phrase.form);
+                regroupings.push(is_added.then_some(Grouped { slot, form, is_operand }));
             }
             neighbours.push((change, record));
             if neighbours.len() == MOST_NEIGHBOURS || lab.is_spent() {
@@ -141,6 +150,30 @@ impl Contrast {
         let words = cures
             .map(move |(_, it)| &text[difference(language, [text, &it.sample.text])[0].clone()]);
         words.filter(|it| !it.chars().all(char::is_alphanumeric))
+    }
+
+    /// The names that are at fault as such: it passes, and runs the same, with another in all their places.
+    pub fn cursed_names(&self) -> Vec<&Tree> {
+        let run = &self.witness.sample.run;
+        let is_cure = |it: &&(Change, Arc<Record>)| {
+            let other = &it.1.sample.run;
+            it.0 == Change::Token && other.rules == run.rules && other.steps == run.steps
+        };
+        let names = run.program.iter().flat_map(Tree::descendants);
+        let is_cursed = |name: &&Tree| {
+            let lacks = |it: &Record| {
+                it.sample.run.program.iter().flat_map(Tree::descendants).all(|it| it != *name)
+            };
+            matches!(name, Tree::Name(_))
+                && self.passing().filter(is_cure).any(|it| lacks(&it.1))
+                && !self.alike().filter(is_cure).any(|it| lacks(&it.1))
+        };
+        names.filter(is_cursed).collect()
+    }
+
+    /// Whether a neighbour that uses the rule ends normally and passes.
+    pub fn passes_with(&self, rule: RuleId) -> bool {
+        self.passing().any(|(_, it)| it.ends_normally() && it.sample.run.rules.contains(rule))
     }
 
     /// Whether it passes with other names, under which it runs just the same.
@@ -212,6 +245,7 @@ impl Contrast {
                 FaultKind::Syntax
             }
             _ if self.passes_respelt() => FaultKind::Syntax,
+            Some(Symptom::Raises) if self.turns_on_a_character(lab.language) => FaultKind::Syntax,
             Some(Symptom::Raises) if lab.language.hints().tests_syntax && !self.is_read(lab) => {
                 FaultKind::Syntax
             }

@@ -4,10 +4,10 @@ use std::cell::OnceCell;
 use std::sync::Arc;
 
 use rulebench_generators::{Change, Sample};
-use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status};
+use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status, Tree};
 
 use super::cause::{Cause, Model};
-use super::contrast::Contrast;
+use super::contrast::{Contrast, Grouped};
 use super::lab::{Record, Symptom};
 use super::reduce::Bounds;
 use super::sign::Sign;
@@ -145,10 +145,15 @@ impl<'a> Fault<'a> {
         let is_of_width = own.has_large_number()
             && other.has_large_number()
             && own.sample.run.rules.is_subset(&other.sample.run.rules);
+        // One letter is cursed only by meeting another of its kind, which is no fault of that name.
+        let is_of_a_name = self.contrast.cursed_names().iter().any(|name| {
+            !matches!(name, Tree::Name(it) if it.len() == 1 && it.chars().all(char::is_alphabetic))
+                && new.contrast.cursed_names().contains(name)
+        });
         match (self.is_textual, new.is_textual) {
             _ if is_kin => Some(new.signs.first().cloned()),
             _ if are_told_apart || is_blank(self) != is_blank(new) => None,
-            _ if is_of_width && !new.is_confirmed() => Some(None),
+            _ if (is_of_width || is_of_a_name) && !new.is_confirmed() => Some(None),
             (true, true) => {
                 let shared: Vec<Trait> =
                     self.triggers.iter().copied().filter(|it| has(&new.triggers, it)).collect();
@@ -158,8 +163,12 @@ impl<'a> Fault<'a> {
                 let groups = [self, new].map(|it| &it.contrast.mended_by_grouping);
                 let are_refusals =
                     [self, new].iter().all(|it| it.witness().symptom != Some(Symptom::WrongResult));
+                let is_alike = |a: &Grouped, b: &Grouped| {
+                    (&a.slot, a.is_operand) == (&b.slot, b.is_operand)
+                        && (are_refusals || (a.form == b.form && own.symptom == other.symptom))
+                };
                 let meets = meets
-                    || (are_refusals && groups[0].iter().any(|it| groups[1].contains(it)))
+                    || groups[0].iter().any(|it| groups[1].iter().any(|other| is_alike(it, other)))
                     || gaps[0]
                         .iter()
                         .any(|it| gaps[1].contains(it) && !it.starts_with(char::is_numeric));
@@ -209,6 +218,12 @@ impl<'a> Fault<'a> {
         let is_related = suspect.map_or(self.suspects.is_empty(), |suspect| {
             blamed.iter().any(|it| is_related(suspect, it))
         });
+        // Nothing near the new witness works with the rule that is known to be wrong.
+        let is_never_clear = self.suspects.first().is_some_and(|&(rule, _)| {
+            new.witness().ends_normally()
+                && new.witness().sample.run.rules.contains(rule)
+                && !new.contrast.passes_with(rule)
+        });
         let is_step = new.witness().symptom == Some(Symptom::WrongStep);
         if new.is_confirmed() {
             false
@@ -217,6 +232,7 @@ impl<'a> Fault<'a> {
                 || (blamed.meets(&own) && self.fits(language, new.witness()))
                 || suspect == self.suspects.first().map(|it| it.0)
                 || ((is_alike || is_step) && is_related)
+                || (is_alike && is_never_clear)
         } else {
             // What the cause leaves alone is another fault, unless it looks the same.
             let looks_the_same = is_step || self.witness().shape() == new.witness().shape();

@@ -100,7 +100,9 @@ impl<'a> Search<'a, '_> {
             let trees = it.sample.run.program.iter().flat_map(Tree::descendants);
             trees.filter(|it| matches!(it, Tree::List(_))).count()
         };
-        let has_lost_handler = blocks(&plainer) < blocks(witness) && blocks(&plainer) > 1;
+        let is_same_error = plainer.sample.run.rules.is_subset(&witness.sample.run.rules);
+        let has_lost_handler =
+            blocks(&plainer) < blocks(witness) && (blocks(&plainer) > 1 || is_same_error);
         let is_shorter = plainer.sample.text.len() < witness.sample.text.len();
         (is_shorter && (plainer.ends_normally() || has_lost_handler)).then_some(plainer)
     }
@@ -147,6 +149,12 @@ impl<'a> Search<'a, '_> {
             && !self.faults.is_empty()
         {
             return None;
+        }
+        // It shrinks no further because it may not turn into a known fault, so it is likely to be that one.
+        if witness.sample.text.len() > 2 * LONGEST_UNSHRUNK
+            && let Some(known) = self.faults.iter().position(|it| it.fits(language, &witness))
+        {
+            return Some(known);
         }
         let mut fault = self.study(witness.clone());
         // Any mutant that refuses a text matches a refusal, so a cause tells two refusals apart poorly.

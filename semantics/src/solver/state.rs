@@ -82,7 +82,7 @@ pub struct Solver<'a> {
 
 /// Nothing is collected while a derivation holds it, so all that is made counts as memory in use.
 const BYTES_OF_WORK: usize = 8;
-/// Measured with 100,000 nested calls of `cs320-typed`, in a build that is not optimised much.
+/// An allowance for the native stack that one level of a derivation takes.
 const BYTES_OF_A_LEVEL: usize = 512;
 
 impl<'a> Solver<'a> {

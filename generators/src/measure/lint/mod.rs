@@ -95,6 +95,10 @@ pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<Lint
         }
         findings.extend(examiner.report(symptom, programs));
     }
+    // Wrong typing rules leave no well-typed program for many right ones, and each takes long to give up on.
+    if findings.iter().any(|it| it.kind == LintKind::Soundness) {
+        return findings;
+    }
     for rule in language
         .rule_ids()
         .filter(|&rule| !reported.contains(rule) && aim_at(&generator, rule, seed, 1).is_err())
