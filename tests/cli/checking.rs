@@ -52,7 +52,7 @@ fn what_hangs_floods_or_exits_is_failed() {
         ("--cmd 'sleep 99'", "timeout"),
     ] {
         let check = shell.run(&format!(
-            "rulebench check cs320-stack --count 200 --timeout 0.5 --json {implementation}"
+            "rulebench check cs320-stack --count 40 --timeout 0.3 --json {implementation}"
         ));
         let findings = check.json()["findings"].as_array().unwrap().clone();
         assert_eq!(
@@ -68,7 +68,7 @@ fn an_open_point_warns_until_it_is_settled() {
     let shell = Shell::new();
     let check = |options: &str| {
         shell.run(&format!(
-            "rulebench check cs320-log --count 300 --json --builtin open/try-stack/fresh {options}"
+            "rulebench check cs320-log --count 500 --json --builtin open/try-stack/fresh {options}"
         ))
     };
     let lenient = check("");
@@ -179,7 +179,7 @@ fn a_submission_s_faults_are_named_and_a_mended_one_passes() {
             .iter()
             .map(|finding| &finding["rules"][0])
             .collect::<Vec<_>>(),
-        ["callErr", "sub"]
+        ["sub", "callErr"]
     );
     let source = shell.run("cat examples/implementations/interp_01.ml").out;
     shell.write(

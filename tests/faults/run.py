@@ -6,6 +6,7 @@ would name (shell patterns), a witness program that shows it, and the edits that
 """
 
 import argparse
+import csv
 import json
 import os
 import shlex
@@ -90,15 +91,13 @@ class Implementation:
 @dataclass(frozen=True)
 class Result:
     implementation: Implementation
-    reports: dict[str, Report]
+    # For `corpus`, and for `check` if that was run: whether it fails there.
+    fails: dict[str, bool]
+    findings: list[Report]
     problems: list[str]
 
-    def exposed_by(self, suite: str) -> bool:
-        return suite in self.reports and self.reports[suite]["verdict"] == "fail"
-
     def first_suspect(self) -> str:
-        findings = self.reports.get("check", self.reports["corpus"])["findings"]
-        return findings[0]["rules"][0] if findings and findings[0]["rules"] else "-"
+        return str(self.findings[0]["rules"][0]) if self.findings else "-"
 
     def well_named(self) -> bool:
         return any(fnmatchcase(self.first_suspect(), good) for good in self.implementation.suspects)
@@ -146,24 +145,33 @@ def witness_problems(rulebench: str, fault: Implementation, command: list[str]) 
     return ["its witness does not show it"] if observed(actual) == observed(expected) else []
 
 
+def loses_points(rulebench: str, corpus: Path, command: list[str], flags: list[str]) -> bool:
+    *python, main = command
+    out = Path(main).parent / "grades"
+    grade = [rulebench, "grade", str(corpus), main, "--explain", "0", "--out", str(out), *flags]
+    call([*grade, "--jsonl", f"{shlex.join(python)} {{submission}}"], statuses=(0,))
+    with (out / "grades.csv").open(encoding="utf-8-sig") as table:
+        return float(next(csv.DictReader(table))["score"]) < 100
+
+
 def examine(
     subject: Implementation, options: argparse.Namespace, corpus: Path, scratch: str
 ) -> Result:
-    rulebench, corpus_only = options.rulebench, options.corpus_only
+    rulebench, flags = options.rulebench, ["--compiler"] if subject.compiler else []
     command = subject.write(Path(scratch, f"{subject.language}-{subject.id}"))
-    check = [rulebench, "check", subject.language, "--json", "--jsonl", shlex.join(command)]
-    check += ["--compiler"] if subject.compiler else []
-    check += ["--no-steps"] if subject.edits else []
-    reports = {"corpus": json.loads(call([*check, "--cases", str(corpus / "cases.jsonl")]))}
-    if not corpus_only:
-        reports["check"] = json.loads(call(check))
+    fails = {"corpus": loses_points(rulebench, corpus, command, flags)}
+    findings: list[Report] = []
+    if not options.corpus_only:
+        check = [rulebench, "check", subject.language, "--json", "--jsonl", shlex.join(command)]
+        report = json.loads(call(check + flags + (["--no-steps"] if subject.edits else [])))
+        fails["check"], findings = report["verdict"] == "fail", report["findings"]
     problems = witness_problems(rulebench, subject, command) if subject.edits else []
-    for suite, report in reports.items():
-        if subject.edits and report["verdict"] == "pass" and not options.set:
+    for suite, has_failed in fails.items():
+        if subject.edits and not has_failed and not options.set:
             problems.append(f"{suite} misses it; {subject.witness!r} shows it")
-        if not subject.edits and report["verdict"] == "fail":
-            problems.append(f"{suite} fails it on {report['findings'][0]['program']!r}")
-    return Result(subject, reports, problems)
+        if not subject.edits and has_failed:
+            problems.append(f"{suite} fails it")
+    return Result(subject, fails, findings, problems)
 
 
 def print_row(*cells: str) -> None:
@@ -171,23 +179,23 @@ def print_row(*cells: str) -> None:
 
 
 def print_result(result: Result, verbose: bool) -> None:
-    subject = result.implementation
-    corpus, check = (result.reports.get(s, {}).get("verdict", "-") for s in ("corpus", "check"))
+    subject, verdicts = result.implementation, {True: "fail", False: "pass", None: "-"}
+    corpus, check = (verdicts[result.fails.get(suite)] for suite in ("corpus", "check"))
     suspect = result.first_suspect()
-    if suspect != "-" and not result.well_named():
+    if suspect != "-" and subject.suspects and not result.well_named():
         suspect += f" (expected {', '.join(subject.suspects)})"
     print_row(subject.language, subject.id, subject.kind, corpus, check, suspect)
-    if verbose:
-        for finding in result.reports.get("check", result.reports["corpus"])["findings"]:
-            print(f"    {finding['rules']} {finding['program']!r}: {finding['explanation']}")
+    for finding in result.findings if verbose else []:
+        print(f"    {finding['rules']} {finding['program']!r}: {finding['explanation']}")
 
 
 def print_totals(language: str, results: list[Result], corpus_only: bool) -> None:
     faults = [result for result in results if result.implementation.edits]
     totals = [f"{len(faults)} faults"]
     for suite in ["corpus"] if corpus_only else ["corpus", "check"]:
-        totals.append(f"{sum(fault.exposed_by(suite) for fault in faults)} exposed by {suite}")
-    totals.append(f"{sum(fault.well_named() for fault in faults)} with the right first suspect")
+        totals.append(f"{sum(fault.fails[suite] for fault in faults)} exposed by {suite}")
+    if not corpus_only:
+        totals.append(f"{sum(fault.well_named() for fault in faults)} with the right first suspect")
     print(f"{language}: {', '.join(totals)}")
 
 

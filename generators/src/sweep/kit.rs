@@ -45,6 +45,9 @@ impl<'a> Kit<'a> {
 
     /// The phrases of a program's outermost list.
     pub fn phrases(&self, program: &Tree) -> Vec<Tree> {
+        if let Tree::List(phrases) = program {
+            return phrases.to_vec();
+        }
         main_list(self.generator, program).map(|it| it.phrases.to_vec()).unwrap_or_default()
     }
 

@@ -45,10 +45,10 @@ enum Depth {
 type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Tree>;
 
 /// Each with how many programs it gets in a turn. With one, the corpus of `cs320-log` lacks some of its
-/// operators on large numbers.
+/// operators on large numbers, and dynamic scope does not show on every seed.
 const SWEEPS: [(Sweep, usize); 16] = [
     (control::blocks, 1),
-    (names::scopes, 1),
+    (names::scopes, 3),
     (operands::numbers, 3),
     (nesting::operators, 1),
     (effects::effects, 1),

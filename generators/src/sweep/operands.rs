@@ -11,6 +11,9 @@ use crate::produce::numbers::thresholds;
 use crate::produce::phrasebook::Entry;
 use crate::produce::spans::{Span, places, places_among, renamed, size, words};
 
+/// What to put in an operand's place.
+type Filling<'a> = &'a dyn Fn(&Span<'_>) -> Option<Vec<Tree>>;
+
 /// A program that shows what one form does, before its state is revealed.
 pub(super) struct Operation {
     pub program: Tree,
@@ -28,10 +31,9 @@ fn operand_spans<'p>(kit: &Kit<'p>, program: &'p Tree, slot: Option<&'p Slot>) -
     let spans = spans.flat_map(|it| (0..it.phrases.len()).map(|at| it.span(at..at + 1)));
     let is_value = |span: &Span<'_>| {
         let phrase = &span.phrases()[0];
-        let is_alone = kit.book.idioms.iter().any(|it| kit.phrases(&it.program) == span.phrases());
         let holds_a_leaf = phrase.children().iter().all(|it| !matches!(it, Tree::List(_)));
         match span.place.is_list() && slot.is_none() {
-            true => size(phrase) == 1 && holds_a_leaf && (is_alone || pushes(kit, phrase)),
+            true => size(phrase) == 1 && holds_a_leaf && pushes(kit, phrase),
             false => {
                 phrase.children().is_empty() && !(slot.is_some() && span.place.path.is_empty())
             }
@@ -105,11 +107,7 @@ fn on_a_number(kit: &mut Kit<'_>, operation: &Operation) -> Option<Operation> {
 
 impl Operation {
     /// The program with these phrases as its operands. With one operand, it takes the second.
-    pub fn on(
-        &self,
-        kit: &Kit<'_>,
-        operands: [&dyn Fn(&Span<'_>) -> Option<Vec<Tree>>; 2],
-    ) -> Option<Tree> {
+    pub fn on(&self, kit: &Kit<'_>, operands: [Filling<'_>; 2]) -> Option<Tree> {
         let frame = self.frame.as_ref().map(|(index, form)| (&kit.parts.frames[*index], form));
         let whole = frame.map_or(self.program.clone(), |it| Tree::List(vec![it.1.clone()].into()));
         let spans = operand_spans(kit, &whole, frame.map(|it| &it.0.slot));

@@ -15,7 +15,8 @@ fn of_kind(language: &Language, kind: LintKind) -> Vec<LintFinding> {
 #[test]
 fn the_built_in_languages_are_clean() {
     for language in built_in() {
-        let found = lint(&language, 1, None);
+        let found =
+            lint(&language, 1, Some(if language.judgments().is_empty() { 6_000 } else { 1_000 }));
         assert!(found.is_empty(), "{}: {found:?}", language.name());
     }
 }

@@ -24,7 +24,7 @@ pub struct Dispute {
     pub by_the_rules: Outcome,
 }
 
-/// Enough to reach nearly every mutant that the generated programs miss, in well under a second.
+/// Enough to reach nearly every mutant that the generated programs miss.
 const EFFORT: Effort = Effort { shrinks: false, ..Effort::new(160, 300) };
 
 const LEAST_POOL: usize = 2_000;
@@ -49,6 +49,8 @@ impl Suite {
             .take(count / 10);
         // A few cases have no room for the programs that are hard to find.
         let bred = if 4 * count < mutants.len() { 0 } else { EFFORT.bred };
+        // With judgments each child is derived on the solver: all of them took half of a check's time.
+        let bred = if language.judgments().is_empty() { bred } else { bred / 3 };
         let all: Vec<&Mutant> = mutants.iter().collect();
         let killers = hunt(
             generator,
