@@ -20,11 +20,14 @@ fn a_rule_changed_in_a_copy_of_the_file_changes_run_and_check() {
 #[test]
 fn a_wrong_step_is_shown_with_its_rule_and_a_diff() {
     let check = Shell::new().run("rulebench check cs320-stack --count 300 --jsonl 'rulebench serve cs320-stack --mutant dup/keeps-operands'");
-    for part in
-        ["1. dup", "dup . . .\n", "step 3", "- stack: 1, 1, 2\n", "+ stack: 1, 1, 1, 2\n", "(dup)"]
-    {
+    for part in ["1. dup", "the configuration after it", "rule: dup", "(dup)"] {
         assert!(check.out.contains(part), "{part}: {}", check.out);
     }
+    let [expected, actual] = ["- stack: ", "+ stack: "].map(|start| {
+        let stack = check.out.lines().find_map(|line| line.trim().strip_prefix(start));
+        stack.expect(&check.out).split(", ").collect::<Vec<_>>()
+    });
+    assert_eq!(actual, [&expected[..1], &expected].concat());
 }
 
 #[test]
