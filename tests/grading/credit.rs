@@ -8,7 +8,7 @@ use rulebench_corpus::{Assignment, Corpus, PROGRAMS, Points};
 use rulebench_generators::{Generator, Mutant, mutants};
 use rulebench_grading::{Cause, Failure, GradeOptions, Grader, PartGrade, Results, Rubric, State};
 use rulebench_harness::{Answer, Implementation, Reference, Request};
-use rulebench_semantics::{Limits, Outcome, Status};
+use rulebench_semantics::{Limits, Outcome, Runner, Status};
 
 use crate::support::{Desk, STACK};
 
@@ -249,4 +249,18 @@ fn a_wrong_operator_keeps_about_ninety_and_makes_no_case_endless() {
     assert!(grade.score.as_f64() > 88.0, "{}", grade.score);
     let mut answers = grade.results.failed.values().flat_map(|failure| &failure.actual);
     assert!(answers.all(|answer| answer.status != Status::Limit));
+}
+
+#[test]
+fn no_common_slip_makes_a_case_endless() {
+    let (language, generator) = (&corpus().language, &*GENERATOR);
+    let (mut sampler, mut runner) = (generator.sampler(), Runner::new(language));
+    for name in ["sub/swap-operands", "errors/goes-on", "trace/keeps-operands", "lt1/at-most"] {
+        let mutant = Mutant::named(language, name).unwrap();
+        for case in &corpus().cases {
+            let sample = sampler.judge(case.program.clone(), Limits::default());
+            let status = mutant.outcome_on(&mut runner, &sample).map(|it| it.status);
+            assert_ne!(status, Some(Status::Limit), "{name}: {}", case.program);
+        }
+    }
 }

@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 
 use rayon::prelude::*;
 use rulebench_generators::{Generator, Mutant, Searched};
-use rulebench_semantics::{Case, Language, RuleId};
+use rulebench_semantics::{Case, Language, RuleId, Runner};
 
 use super::breeding;
 use super::candidates::{self, Given};
@@ -102,9 +102,13 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
         .collect();
     offers.avoids_hangs = hangs::can_be_avoided(&offers, given.iter().map(|&(offer, _)| offer));
     let mut wanted = own_cases(&mut offers, &subjects, &given, options);
-    let purpose =
-        |it: usize| if offers.all[it].is_plain { Purpose::Program } else { Purpose::Syntax };
-    let swept: Vec<_> = swept.filter(|it| wanted.iter().all(|own| own.0 != *it)).collect();
+    let purpose = |it: usize| match offers.all[it].is_plain {
+        true => purpose_of(&offers, &subjects, it),
+        false => Purpose::Syntax,
+    };
+    let runner = &mut Runner::new(language);
+    let mut swept: Vec<_> = swept.filter(|it| wanted.iter().all(|own| own.0 != *it)).collect();
+    swept.retain(|&it| !(offers.avoids_hangs && hangs::is_fragile(&offers, runner, it)));
     let firsts = subjects.len().min(wanted.len());
     wanted.splice(firsts..firsts, swept.into_iter().map(|offer| (offer, purpose(offer))));
     let mut plan = Plan::new(&offers, &subjects, &given, &wanted, options.most_cases);

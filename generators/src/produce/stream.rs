@@ -107,7 +107,17 @@ pub fn aim_at(
     seed: u64,
     count: usize,
 ) -> Result<Vec<Sample>, Unreachable> {
-    const PATIENCE: usize = 60_000;
+    aim_within(generator, rule, seed, count, 60_000)
+}
+
+/// As [`aim_at`], giving up after `patience` programs in a row that miss.
+pub(crate) fn aim_within(
+    generator: &Generator<'_>,
+    rule: RuleId,
+    seed: u64,
+    count: usize,
+    patience: usize,
+) -> Result<Vec<Sample>, Unreachable> {
     let mut stream = Stream::new(generator, Random::new(seed, ("aim", rule.index())));
     stream.may_be_open = generator.language().rules()[rule].is_open();
     let mut samples: Vec<Sample> = stream
@@ -120,7 +130,7 @@ pub fn aim_at(
     let own = smallest.iter().filter(|it| it.run.rules.contains(rule)).take(count - samples.len());
     samples.extend(own.filter_map(|it| stream.finish(it)));
     let mut misses = 0;
-    while samples.len() < count && misses < PATIENCE {
+    while samples.len() < count && misses < patience {
         misses += 1;
         let Some(proposal) = stream.source.propose(Goal::Rule(rule)) else { continue };
         let is_hit = proposal.run.rules.contains(rule);

@@ -71,7 +71,9 @@ fn discarders(kit: &mut Kit<'_>) -> Vec<Vec<Tree>> {
 pub(super) fn after_errors(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let (book, mut found, mut seen) = (kit.book, Vec::new(), Vec::new());
     let mut endings = discarders(kit);
-    endings.extend(book.endless.iter().take(1).map(|it| kit.phrases(&it.program)));
+    // Where a mark after the error would show, a loop there only makes a wrong implementation hang.
+    let needs_loop = depth == Depth::Whole || !kit.generator.language.has_output();
+    endings.extend(book.endless.iter().take(needs_loop.into()).map(|it| kit.phrases(&it.program)));
     let mut kinds = Vec::new();
     for entry in &book.failures {
         if !entry.rules.iter().any(|it| kit.trials.errors.contains(it) && !seen.contains(&it)) {

@@ -5,7 +5,7 @@ use rulebench_semantics::{Outcome, Status, Tree};
 use super::kit::Kit;
 use crate::produce::execution::probes::appended;
 use crate::produce::sample::Sample;
-use crate::produce::spans::{parentheses, words};
+use crate::produce::spans::{parentheses, size, words};
 
 /// The members that are fair tests.
 pub(super) struct Members {
@@ -38,8 +38,11 @@ pub(super) fn packed(kit: &mut Kit<'_>, members: &[Sample], longest: usize) -> V
     let is_bracketed = |it: &&Sample| it.run.program.iter().any(|it| parentheses(grammar, it) > 0);
     // Some parsers are slow on parentheses, so those that have any are kept together.
     let (bracketed, plain): (Vec<&Sample>, Vec<&Sample>) = members.iter().partition(is_bracketed);
+    // So are those that repeat: a small fault makes them endless, and a corpus may leave them out.
+    let repeats = |it: &&Sample| it.run.program.iter().any(|tree| it.run.steps > size(tree) as u64);
+    let (repeating, plain): (Vec<&Sample>, Vec<&Sample>) = plain.into_iter().partition(repeats);
     let mut done = Vec::new();
-    for mut rest in [&plain[..], &bracketed] {
+    for mut rest in [&plain[..], &bracketed, &repeating] {
         while let [first, ..] = rest {
             let mut bytes = 0;
             let fits = |it: &&&Sample| {

@@ -247,6 +247,9 @@ impl<'a> Fault<'a> {
         if !last.gives_no_answer() || other.is_confirmed() {
             return false;
         }
+        if other.is_touched && self.is_confirmed() && self.has_sign(language, last) {
+            return true;
+        }
         if own.symptom == last.symptom {
             let is_same_crash = own.seen.message.is_some() && own.seen.message == last.seen.message;
             return is_same_crash

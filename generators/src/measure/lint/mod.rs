@@ -20,7 +20,7 @@ use crate::produce::generator::Generator;
 use crate::produce::random::Random;
 use crate::produce::sample::Sampler;
 use crate::produce::source::{Goal, Source};
-use crate::produce::stream::aim_at;
+use crate::produce::stream::aim_within;
 
 const PROGRAMS: usize = 12_000;
 /// Each of these costs about three of the others, and far more of them run to their ends.
@@ -99,10 +99,9 @@ pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<Lint
     if findings.iter().any(|it| it.kind == LintKind::Soundness) {
         return findings;
     }
-    for rule in language
-        .rule_ids()
-        .filter(|&rule| !reported.contains(rule) && aim_at(&generator, rule, seed, 1).is_err())
-    {
+    for rule in language.rule_ids().filter(|&rule| {
+        !reported.contains(rule) && aim_within(&generator, rule, seed, 1, 5 * count).is_err()
+    }) {
         let name = &language.rules()[rule].name;
         let diagnostic = Diagnostic {
             message: format!(
