@@ -75,12 +75,16 @@ def ours(binary: str, language: Path, seeds: int) -> tuple[float, float]:
     return statistics.mean(counts.values()), statistics.mean(times)
 
 
-def redex(bug: int, generator: str, trials: int, cap: float) -> Search:
-    driver = HERE / "peers" / "stlc.rkt"
-    command = ["racket", str(driver), str(bug), generator, str(trials), str(cap)]
+def redex(bug: int, cap: float) -> list[Search]:
+    """One process runs all the generators, since loading a model takes far longer than they do."""
+    requests = [str(part) for generator in GENERATORS.values() for part in generator]
+    command = ["racket", str(HERE / "peers" / "stlc.rkt"), str(bug), str(cap), *requests]
     output = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
-    found, milliseconds = map(int, output.split()[-2:])
-    return Search(found, milliseconds, found < trials)
+    rows = [[int(it) for it in line.split()] for line in output.splitlines()[-len(GENERATORS) :]]
+    return [
+        Search(found, milliseconds, found < trials)
+        for (found, milliseconds), (_, trials) in zip(rows, GENERATORS.values(), strict=True)
+    ]
 
 
 def print_row(cells: list[str]) -> None:
@@ -112,7 +116,7 @@ def main() -> None:
             programs, milliseconds = ours(options.binary, language, options.seeds)
             row += [f"{programs:,.1f}", f"{milliseconds:,.1f}"]
         if has_redex:
-            searches = [redex(bug, *generator, options.cap) for generator in GENERATORS.values()]
+            searches = redex(bug, options.cap)
             row += map(str, searches)
         if has_ours and has_redex:
             best = min(searches, key=lambda search: (not search.found, search.mean()))

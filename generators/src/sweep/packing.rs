@@ -39,7 +39,8 @@ pub(super) fn packed(kit: &mut Kit<'_>, members: &[Sample], longest: usize) -> V
     // Some parsers are slow on parentheses, so those that have any are kept together.
     let (bracketed, plain): (Vec<&Sample>, Vec<&Sample>) = members.iter().partition(is_bracketed);
     // So are those that repeat: a small fault makes them endless, and a corpus may leave them out.
-    let repeats = |it: &&Sample| it.run.program.iter().any(|tree| it.run.steps > size(tree) as u64);
+    let repeats =
+        |it: &&Sample| it.run.program.iter().any(|tree| it.run.steps > 2 * size(tree) as u64);
     let (repeating, plain): (Vec<&Sample>, Vec<&Sample>) = plain.into_iter().partition(repeats);
     let mut done = Vec::new();
     for mut rest in [&plain[..], &bracketed, &repeating] {
