@@ -3,26 +3,15 @@
 use rulebench_semantics::syntax::{Choice, Slot};
 use rulebench_semantics::{Head, Limits, Runner, Status, Tree};
 
+use crate::produce::execution::forms::atoms;
 use crate::produce::generator::Generator;
 use crate::produce::positions::positions;
 
 const MOST_OPERANDS: usize = 20;
 
 /// A few values of each kind that can stand in a slot.
-pub(crate) fn constants(generator: &Generator<'_>, slot: &Slot) -> Vec<Tree> {
-    let grammar = generator.grammar;
-    let of_choice = |choice: &Choice| match choice {
-        Choice::Other(token @ Slot::Token(_)) => constants(generator, token),
-        &Choice::Node(head) if grammar.fields(head).is_empty() => {
-            vec![Tree::Node(head, Vec::new().into())]
-        }
-        _ => Vec::new(),
-    };
-    match *slot {
-        Slot::Token(token) => generator.leaves.typical(token),
-        Slot::Sort(sort) => grammar.choices(sort).iter().flat_map(of_choice).collect(),
-        Slot::List(..) => Vec::new(),
-    }
+fn constants(generator: &Generator<'_>, slot: &Slot) -> Vec<Tree> {
+    atoms(generator.grammar, slot, |token| generator.leaves.typical(token))
 }
 
 /// The program with each pair of operands for its last `construct`: in its fields, or else before it.

@@ -2,8 +2,7 @@
 
 use rulebench_semantics::Tree;
 
-use super::Depth;
-use super::kit::{Kit, heads_of};
+use super::kit::{Depth, Kit, heads_of};
 use super::parts::Binder;
 use crate::produce::positions::positions;
 use crate::produce::spans::{is_word, places, size, words};

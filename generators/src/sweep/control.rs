@@ -2,8 +2,7 @@
 
 use rulebench_semantics::Tree;
 
-use super::Depth;
-use super::kit::Kit;
+use super::kit::{Depth, Kit};
 use crate::produce::spans::words;
 
 /// The program with phrases at the start of each of its blocks in turn.

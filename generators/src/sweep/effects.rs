@@ -2,8 +2,7 @@
 
 use rulebench_semantics::{Status, Tree};
 
-use super::Depth;
-use super::kit::Kit;
+use super::kit::{Depth, Kit};
 use super::parts::Frame;
 use crate::produce::execution::forms::{constants, forms, uniform};
 use crate::produce::spans::{is_constant, places, places_among, renamed, size, words};

@@ -2,9 +2,8 @@
 
 use rulebench_semantics::Tree;
 
-use super::Depth;
 use super::control::{in_each_block, nested};
-use super::kit::Kit;
+use super::kit::{Depth, Kit};
 use super::parts::Binder;
 use crate::produce::execution::forms::forms;
 use crate::produce::execution::probes::{appended, main_list};

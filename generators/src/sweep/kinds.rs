@@ -5,8 +5,7 @@ use std::cell::RefCell;
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Run, Status, Tree};
 
-use super::Depth;
-use super::kit::Kit;
+use super::kit::{Depth, Kit};
 use super::operands::{Operation, operations, pushes};
 use crate::produce::execution::forms::{constants, forms};
 use crate::produce::spans::{Span, is_word, renamed, size};

@@ -14,6 +14,14 @@ use crate::produce::spans::{Place, places, renamed, with_leaves, words};
 /// Each is put inside each other.
 const MOST_WRAPPERS: usize = 9;
 
+/// How much of each family is wanted.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Depth {
+    /// The members that most faults show on.
+    Core,
+    Whole,
+}
+
 pub(super) struct Kit<'a> {
     pub generator: &'a Generator<'a>,
     pub book: &'a Phrasebook,

@@ -2,8 +2,7 @@
 
 use rulebench_semantics::Tree;
 
-use super::Depth;
-use super::kit::Kit;
+use super::kit::{Depth, Kit};
 use super::parts::Binder;
 use crate::produce::leaves::fair_word;
 use crate::produce::spans::words;

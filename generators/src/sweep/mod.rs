@@ -23,7 +23,7 @@ use rayon::prelude::*;
 use rulebench_semantics::Tree;
 use rustc_hash::FxHashSet;
 
-use self::kit::Kit;
+use self::kit::{Depth, Kit};
 use self::packing::{Members, packed};
 use self::parts::Parts;
 use crate::produce::execution::phrasebook;
@@ -33,14 +33,6 @@ use crate::produce::generator::Generator;
 use crate::produce::random::Random;
 use crate::produce::sample::Sample;
 use crate::produce::spans::parentheses;
-
-/// How much of each family is wanted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Depth {
-    /// The members that most faults show on.
-    Core,
-    Whole,
-}
 
 type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Tree>;
 

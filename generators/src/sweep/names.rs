@@ -2,8 +2,7 @@
 
 use rulebench_semantics::{Outcome, Tree};
 
-use super::Depth;
-use super::kit::{Kit, heads_of};
+use super::kit::{Depth, Kit, heads_of};
 use crate::produce::execution::probes::appended;
 use crate::produce::numbers::names_in_rules;
 use crate::produce::spans::{is_word, places, places_among, renamed, size, with_leaves, words};

@@ -3,8 +3,7 @@
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, Outcome, Status, Tree};
 
-use super::Depth;
-use super::kit::Kit;
+use super::kit::{Depth, Kit};
 use super::parts::Frame;
 use crate::produce::execution::forms::{constants, heads};
 use crate::produce::spans::parentheses;

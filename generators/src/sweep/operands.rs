@@ -4,8 +4,7 @@ use num_bigint::BigInt;
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Integers, Status, Tree};
 
-use super::Depth;
-use super::kit::{Kit, heads_of};
+use super::kit::{Depth, Kit, heads_of};
 use crate::produce::execution::forms::{forms, uniform};
 use crate::produce::numbers::thresholds;
 use crate::produce::phrasebook::Entry;

@@ -3,8 +3,7 @@
 use rulebench_semantics::syntax::{Lexeme, Slot, plain_layout};
 use rulebench_semantics::{Gap, Tree};
 
-use super::Depth;
-use super::kit::Kit;
+use super::kit::{Depth, Kit};
 use super::packing::{Members, packed};
 use crate::produce::leaves::spell;
 use crate::produce::random::Random;

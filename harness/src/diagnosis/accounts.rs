@@ -54,8 +54,20 @@ impl Search<'_, '_> {
                 let is_spoilt = is_smaller
                     && !other.is_confirmed()
                     && own.spoils(self.lab.language, other.witness());
+                // A misreading that ends in an error looks like a fault of the run, and may get the cause first.
+                let has_its_cause = own.is_textual
+                    && !other.is_textual
+                    && is_smaller
+                    && other.is_confirmed()
+                    && other.causes[0].suspect.mutant.is_syntactic
+                    && Model::of(vec![other.causes[0].suspect]).explains(
+                        agreement,
+                        &mut self.runner,
+                        own.witness(),
+                    );
                 wide != narrow
                     && (is_alike
+                        || has_its_cause
                         || own.may_end_in(self.lab.language, other)
                         || is_spoilt
                         || (own.is_textual == other.is_textual

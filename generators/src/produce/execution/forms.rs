@@ -1,30 +1,40 @@
 //! The smallest phrases of each form that a slot can hold.
 
-use rulebench_semantics::syntax::{Choice, Slot};
+use rulebench_semantics::core::TokenId;
+use rulebench_semantics::syntax::{Choice, Grammar, Slot};
 use rulebench_semantics::{Head, Tree};
 
 use crate::produce::generator::Generator;
 use crate::produce::spans::{is_word, places};
 
-/// One or two constants of each kind that can stand in a slot.
-pub(crate) fn constants(generator: &Generator<'_>, slot: &Slot) -> Vec<Tree> {
-    let grammar = generator.grammar;
-    let of_choice = |choice: &Choice| match choice {
-        Choice::Other(token @ Slot::Token(_)) => constants(generator, token),
-        &Choice::Node(head) if grammar.fields(head).is_empty() => {
+/// The forms with no fields that can stand in a slot, and what `of_token` gives for each token that can.
+pub(crate) fn atoms(
+    grammar: &Grammar,
+    slot: &Slot,
+    of_token: impl Fn(TokenId) -> Vec<Tree>,
+) -> Vec<Tree> {
+    let of_choice = |choice: &Choice| match *choice {
+        Choice::Other(Slot::Token(token)) => of_token(token),
+        Choice::Node(head) if grammar.fields(head).is_empty() => {
             vec![Tree::Node(head, Vec::new().into())]
         }
         _ => Vec::new(),
     };
     match *slot {
-        Slot::Token(token) => generator.leaves.simplest(token).iter().take(2).cloned().collect(),
-        Slot::Sort(sort) => {
-            let mut all: Vec<Tree> = grammar.choices(sort).iter().flat_map(of_choice).collect();
-            all.sort_by_key(|it| (matches!(it, Tree::Node(..)), is_word(it)));
-            all
-        }
+        Slot::Token(token) => of_token(token),
+        Slot::Sort(sort) => grammar.choices(sort).iter().flat_map(of_choice).collect(),
         Slot::List(..) => Vec::new(),
     }
+}
+
+/// One or two constants of each kind that can stand in a slot.
+pub(crate) fn constants(generator: &Generator<'_>, slot: &Slot) -> Vec<Tree> {
+    let simplest = |token| generator.leaves.simplest(token).iter().take(2).cloned().collect();
+    let mut all = atoms(generator.grammar, slot, simplest);
+    if matches!(slot, Slot::Sort(_)) {
+        all.sort_by_key(|it| (matches!(it, Tree::Node(..)), is_word(it)));
+    }
+    all
 }
 
 /// Each form over its simplest fields. A form of one field comes with each constant there. One that
