@@ -9,10 +9,10 @@
 //! let language = Language::load("cs320-stack")?;
 //! assert_eq!(language.run("6 7 * .").output, ["42"]);
 //!
-//! // An implementation that takes every `*` for a `+`.
-//! let report = Check::new(&language).count(500).run(|program| language.run(&program.replace('*', "+")));
+//! // An implementation that takes every `/` for a `*`.
+//! let report = Check::new(&language).count(100).run(|program| language.run(&program.replace('/', "*")));
 //! assert_eq!(report.verdict, Verdict::Fail);
-//! assert_eq!(report.findings[0].rules[0], "mul");
+//! assert_eq!(report.findings[0].rules[0], "div");
 //! println!("{}", language.describe(&report));
 //! # Ok::<(), rulebench::LoadError>(())
 //! ```
