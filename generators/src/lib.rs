@@ -30,4 +30,4 @@ pub use search::effort::Effort;
 pub use search::hunt::hunt;
 pub use search::prerequisites::with_prerequisites;
 pub use shrink::shrink;
-pub use sweep::{revealing, sweeps};
+pub use sweep::{About, Member, Sweeps, revealing, sweeps};

@@ -7,12 +7,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
 use rulebench_generators::{Random, Sample, bred};
-use rulebench_semantics::Runner;
+use rulebench_semantics::{Runner, Status};
 
 use super::contexts::{Context, Contexts};
 use super::offers::{Offers, tokens};
 use super::options::BuildOptions;
 use super::subject::{Kills, Showing, Subject, USES_THE_RULE};
+use super::swept::Swept;
 
 /// How many of the given programs it starts from.
 const FOUNDERS: usize = 150;
@@ -42,6 +43,7 @@ struct Nursery<'a> {
 pub(crate) fn candidates(
     subject: &Subject,
     offers: &Offers<'_>,
+    swept: &Swept<'_>,
     options: &BuildOptions,
 ) -> Vec<(Sample, Showing)> {
     let (generator, language) = (offers.generator, offers.generator.language());
@@ -57,14 +59,25 @@ pub(crate) fn candidates(
         killed: USES_THE_RULE,
         texts,
     };
+    let is_fit = |sample: &Sample, tokens| {
+        subject.admits(sample, tokens) && sample.run.rules.is_subset(&subject.companions)
+    };
     let plain = offers.plain().map(|offer| &offers.all[offer]);
-    let mut founders: Vec<_> = plain.filter(|it| subject.admits(&it.sample, it.tokens)).collect();
+    let mut founders: Vec<_> = plain.filter(|it| is_fit(&it.sample, it.tokens)).collect();
     // A rule that every program uses would otherwise try them all.
     founders.sort_by_cached_key(|it| {
         (offers.leading_rule(it.sample.run.rules.iter()) != Some(subject.rule), it.tokens)
     });
     for offer in founders.iter().take(FOUNDERS) {
         nursery.consider(offer.sample.clone(), offer.tokens);
+    }
+    // An error ends a program, so a member that fails cannot be joined with others.
+    let failing = swept.of_rule(subject.rule).map(|it| &it.sample);
+    for sample in failing.filter(|it| it.run.outcome.status != Status::Ok).take(FOUNDERS) {
+        let tokens = tokens(language, sample);
+        if subject.admits(sample, tokens) {
+            nursery.consider(sample.clone(), tokens);
+        }
     }
 
     let most = if rule.is_error { TRIES / 3 } else { TRIES };
@@ -81,7 +94,7 @@ pub(crate) fn candidates(
         left -= 1;
         if let Some(child) = child.and_then(|tree| sampler.admit_tree(&tree)) {
             let tokens = tokens(language, &child);
-            if child.is_closed() && subject.admits(&child, tokens) {
+            if child.is_closed() && is_fit(&child, tokens) {
                 left += TRIES_A_NICHE * nursery.consider(child, tokens);
             }
         }
@@ -115,7 +128,7 @@ impl Nursery<'_> {
         }
         self.killed |= kills;
         let contexts = Contexts::of(runner, offers.generator.constructs(), &sample);
-        let showing = Showing { kills, contexts: subject.concerns(offers, &sample, &contexts) };
+        let showing = Showing { kills, contexts: subject.concerns(offers, &contexts), swept: 0.0 };
         let merit =
             f64::from(kills.count_ones()).powi(2) / offers.bulk(subject.rule, &sample, tokens);
         let of_kills = (0..Kills::BITS).filter(|bit| kills >> bit & 1 == 1);

@@ -1,9 +1,9 @@
 //! Builds a corpus: has its cases chosen, and then names, weighs and hides them.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use rayon::prelude::*;
-use rulebench_generators::{Generator, Mutant, Searched};
+use rulebench_generators::{Generator, Mutant, Searched, Sweeps};
 use rulebench_semantics::{Case, Language, RuleId, Runner};
 
 use super::breeding;
@@ -15,6 +15,7 @@ use super::options::BuildOptions;
 use super::plan::{Plan, Purpose, purpose_of};
 use super::ranking::{OwnCase, ranked};
 use super::subject::Subject;
+use super::swept::Swept;
 use super::tidy::tidied;
 use crate::error::CorpusError;
 use crate::format::corpus::Corpus;
@@ -24,6 +25,8 @@ use crate::points::weights::default_weights;
 
 /// The most of a corpus that is ranked as the rules' own.
 const OWN_PERCENT: usize = 82;
+/// The most that goes to long programs of the sweeps' other members.
+const SWEPT_PERCENT: usize = 16;
 
 /// A corpus, and how strong it is.
 pub struct Built {
@@ -95,22 +98,45 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     let mutants: Vec<Mutant> =
         rulebench_generators::mutants(language).into_iter().filter(in_scope).collect();
     let mut offers = Offers::new(generator, &mutants);
-    let Given { added, fixed, swept, search } = candidates::gather(&mut offers, options)?;
+    let most_swept = options.most_cases * super::knob("SWEPT", SWEPT_PERCENT as f64) as usize / 100;
+    let sweeps = Sweeps::of(generator, options.seed, 2 * most_swept);
+    let Given { added, fixed, search } = candidates::gather(&mut offers, &sweeps, options)?;
+    let swept = Swept::new(&offers, &sweeps);
+    if let Ok(path) = std::env::var("DUMP") {
+        let mut out = String::new();
+        for rule in language.rule_ids() {
+            for m in swept.of_rule(rule) {
+                out += &format!(
+                    "{} {} {} {:?} | {}\n",
+                    m.family,
+                    m.is_core,
+                    language.rules()[rule].name,
+                    m.sample.run.outcome.status,
+                    m.sample.text.split_whitespace().collect::<Vec<_>>().join(" ")
+                );
+            }
+        }
+        std::fs::write(format!("{path}/{}.dump", language.name()), out).unwrap();
+    }
     let subjects = Subject::all(&offers);
     let given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
         .map(|offer| (offer, purpose_of(&offers, &subjects, offer)))
         .collect();
     offers.avoids_hangs = hangs::can_be_avoided(&offers, given.iter().map(|&(offer, _)| offer));
-    let mut wanted = own_cases(&mut offers, &subjects, &given, options);
+    let (mut wanted, members) = own_cases(&mut offers, &subjects, &swept, &given, options);
+    // The long programs take the members that the rules' own cases will have no room for.
+    let room = options.most_cases - most_swept;
+    let own = Plan::new(&offers, &subjects, &given, &wanted, room).cases;
+    let taken = own.iter().filter_map(|it| members.get(&it.0)).flatten().copied().collect();
+    let long = offers.add(swept.rest(&taken, most_swept));
     let purpose = |it: usize| match offers.all[it].is_plain {
         true => purpose_of(&offers, &subjects, it),
         false => Purpose::Syntax,
     };
     let runner = &mut Runner::new(language);
-    let mut swept: Vec<_> = swept.filter(|it| wanted.iter().all(|own| own.0 != *it)).collect();
-    swept.retain(|&it| !(offers.avoids_hangs && hangs::is_fragile(&offers, runner, it)));
+    let long = long.filter(|&it| !(offers.avoids_hangs && hangs::is_fragile(&offers, runner, it)));
     let firsts = subjects.len().min(wanted.len());
-    wanted.splice(firsts..firsts, swept.into_iter().map(|offer| (offer, purpose(offer))));
+    wanted.splice(firsts..firsts, long.map(|offer| (offer, purpose(offer))));
     let mut plan = Plan::new(&offers, &subjects, &given, &wanted, options.most_cases);
     plan.cases.sort_by_key(|&(offer, purpose)| (purpose, offers.all[offer].tokens, offer));
 
@@ -165,27 +191,29 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     Ok(chosen)
 }
 
-/// The rules' own cases, the best first.
+/// The rules' own cases, the best first; and for each candidate, the members of sweeps that it holds.
 fn own_cases(
     offers: &mut Offers<'_>,
     subjects: &[Subject],
+    swept: &Swept<'_>,
     given: &[(usize, Purpose)],
     options: &BuildOptions,
-) -> Vec<(usize, Purpose)> {
-    let bred: Vec<_> = (subjects.par_iter().with_max_len(1))
-        .map(|subject| breeding::candidates(subject, offers, options))
-        .collect();
-    offers.add(bred.iter().flatten().map(|(sample, _)| sample.clone()).collect());
-    let mut candidates = Vec::new();
-    for (subject, own) in bred.into_iter().enumerate() {
-        candidates.extend(own.into_iter().filter_map(|(sample, showing)| {
-            Some(OwnCase {
-                subject,
-                offer: offers.place_of(&sample.text)?,
-                showing,
-                first_kills: 0,
-            })
-        }));
+) -> (Vec<(usize, Purpose)>, HashMap<usize, Vec<usize>>) {
+    let of_subject = |subject: &Subject| {
+        let bred = breeding::candidates(subject, offers, swept, options).into_iter();
+        let packs = swept.packs(offers, subject).into_iter();
+        let packs = packs.map(|it| (it.sample, it.showing, it.members));
+        packs.chain(bred.map(|(sample, showing)| (sample, showing, Vec::new()))).collect()
+    };
+    let all: Vec<Vec<_>> = subjects.par_iter().with_max_len(1).map(of_subject).collect();
+    offers.add(all.iter().flatten().map(|it| it.0.clone()).collect());
+    let (mut candidates, mut members) = (Vec::new(), HashMap::new());
+    for (subject, own) in all.into_iter().enumerate() {
+        for (sample, showing, held) in own {
+            let Some(offer) = offers.place_of(&sample.text) else { continue };
+            members.entry(offer).or_insert(held);
+            candidates.push(OwnCase { subject, offer, showing, first_kills: 0 });
+        }
     }
     let mut taken: HashSet<usize> = given.iter().map(|&(offer, _)| offer).collect();
     let most = options.most_cases * OWN_PERCENT / 100;
@@ -198,5 +226,5 @@ fn own_cases(
         let offer = offers.place_of(&tidy.text).filter(|&offer| taken.insert(offer));
         (offer.unwrap_or(case.offer), Purpose::Rule(subjects[case.subject].rule))
     });
-    own.collect()
+    (own.collect(), members)
 }

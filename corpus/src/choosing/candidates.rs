@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use rulebench_generators::{Effort, Generator, Kill, Mutant, Sample, Searched, hunt, sweeps};
+use rulebench_generators::{Effort, Generator, Kill, Mutant, Sample, Searched, Sweeps, hunt};
 use rulebench_semantics::{Limits, Runner, Status};
 
 use super::observed::has_block;
@@ -15,9 +15,6 @@ use crate::error::CorpusError;
 const LONGEST_FILLER: usize = 45;
 /// A few long runs are kept all the same: real faults lie in nestings that no mutant models.
 const LONGEST_DEEP: usize = 130;
-
-/// The most of a corpus that goes to sweeps.
-const SWEPT_PERCENT: usize = 33;
 
 /// How many programs are offered with their blanks taken out.
 const SQUEEZED: usize = 150;
@@ -62,14 +59,13 @@ pub(crate) struct Given {
     pub added: Vec<usize>,
     /// The texts that are always tried, such as the blank ones.
     pub fixed: Range<usize>,
-    /// The cores of the sweeps, as far as there is room.
-    pub swept: Range<usize>,
     pub search: Searched,
 }
 
 /// Offers the given texts, a program against each mutant, and the generated programs that are readable.
 pub(crate) fn gather(
     offers: &mut Offers<'_>,
+    sweeps: &Sweeps<'_>,
     options: &BuildOptions,
 ) -> Result<Given, CorpusError> {
     let generator = offers.generator;
@@ -84,9 +80,10 @@ pub(crate) fn gather(
     let search = Searched::of(&pool, BuildOptions::BRED * options.effort);
     let fixed = fixed_texts(generator).into_iter().chain(padded(generator, &pool));
     let fixed = offers.add(fixed.map(|text| sampler.judge(text, Limits::small(10_000))).collect());
-    let swept = sweeps(generator, options.seed, options.most_cases * SWEPT_PERCENT / 100);
-    let swept = offers.add(swept);
+    let generated = pool.len();
+    pool.extend(sweeps.members().iter().map(|it| it.sample.clone()));
     let killers = killers(generator, offers.mutants, &pool, options);
+    pool.truncate(generated);
     let shown = killers.iter().filter_map(|it| it.run.program.as_ref());
     let shown = rulebench_generators::revealing(generator, shown);
     offers.add([killers, shown].concat());
@@ -100,7 +97,7 @@ pub(crate) fn gather(
         is_plain(language, sample) && tokens(language, sample) <= longest
     });
     offers.add(pool);
-    Ok(Given { added, fixed, swept, search })
+    Ok(Given { added, fixed, search })
 }
 
 /// The texts that are always tried. The blanks are put in one, or one fault would fail them all.

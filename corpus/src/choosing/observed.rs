@@ -26,8 +26,6 @@ pub(crate) struct Pattern {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Owner {
     Construct(Option<Head>),
-    /// The construct that binds a name, or any that comes between that and its use.
-    Scope(Option<Head>),
     Error(RuleId),
     /// The reading of an odd name or string.
     Lexer,
@@ -161,7 +159,7 @@ impl<'a> Survey<'a, '_> {
         let error = self.errors.iter().find(|(_, construct)| *construct == at.parent());
         let error = error.map(|&(rule, _)| rule);
         for (index, &last) in earlier.iter().enumerate() {
-            let (owner, either_matters) = (Owner::Scope(last.0.parent()), matters || last.1);
+            let (owner, either_matters) = (Owner::Construct(last.0.parent()), matters || last.1);
             if either_matters {
                 self.note(true, owner, ("name", last, at, matters));
             }

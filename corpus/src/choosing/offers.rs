@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use rulebench_generators::{Generator, Kill, Mutant, Sample};
-use rulebench_semantics::{Language, RuleId, Runner, Status};
+use rulebench_semantics::{Language, RuleId, Runner, Status, Tree};
 
 use super::contexts::{Context, Contexts};
 
@@ -157,13 +157,15 @@ impl<'a> Offers<'a> {
         self.commonness[goal].min(1.0)
     }
 
+    /// A measure of how many ways the rule has to go wrong.
+    pub(crate) fn ways(&self, rule: RuleId) -> f64 {
+        ((1 + self.mutants_of[rule.index()]) as f64).sqrt()
+    }
+
     /// The rule that a program with these is likeliest to be about: one that few others use, and of
     /// those that come together, such as a call and its return, the one with most ways to go wrong.
     pub(crate) fn leading_rule(&self, rules: impl Iterator<Item = RuleId>) -> Option<RuleId> {
-        let plainness = |&rule: &RuleId| {
-            let ways = (1 + self.mutants_of[rule.index()]) as f64;
-            self.commonness(self.use_of(rule)) / ways.sqrt()
-        };
+        let plainness = |&rule: &RuleId| self.commonness(self.use_of(rule)) / self.ways(rule);
         rules.min_by(|a, b| plainness(a).total_cmp(&plainness(b)))
     }
 
@@ -210,4 +212,8 @@ pub(crate) fn is_plain(language: &Language, sample: &Sample) -> bool {
 
 pub(crate) fn tokens(language: &Language, sample: &Sample) -> usize {
     language.grammar().split(&sample.text).len()
+}
+
+pub(crate) fn is_large(tree: &Tree) -> bool {
+    matches!(tree, Tree::Big(_)) || matches!(tree, Tree::Int(it) if it.unsigned_abs() >= 1 << 30)
 }

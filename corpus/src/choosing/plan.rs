@@ -74,7 +74,9 @@ impl<'a> Plan<'a> {
             for &(offer, purpose) in given.iter().chain(&wanted[..count]).take(size) {
                 plan.take(offer, purpose);
             }
-            plan.add_programs(size.min(plan.cases.len() + size * LONG_PERCENT / 100));
+            plan.add_programs(size.min(
+                plan.cases.len() + size * super::knob("LONG", LONG_PERCENT as f64) as usize / 100,
+            ));
             plan.add_odd_words(size.min(plan.cases.len() + size * WORDS_PERCENT / 100));
             plan.kill_the_rest(overhead, size + 1);
             plan

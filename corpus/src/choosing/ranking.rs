@@ -51,13 +51,14 @@ pub(crate) fn ranked(
         tallies[own[0].subject] = Tally::of(offers, own);
     }
     let mut ranking =
-        Ranking { offers, subjects, runner, tallies, taken: spoken_for, order: Vec::new() };
+        Ranking { offers, subjects, runner, tallies, counts_sweeps: false, taken: spoken_for, order: Vec::new() };
     // A rule with few candidates chooses before another can take them.
     let mut turns: Vec<&[OwnCase]> = candidates.chunk_by(|a, b| a.subject == b.subject).collect();
     turns.sort_by_key(|own| own.len());
     for own in turns {
         ranking.take_best_of(own, ranking.order.len() + 1);
     }
+    ranking.counts_sweeps = true;
     ranking.take_best_of(candidates, most);
     ranking.order.truncate(most);
     ranking.order
@@ -103,6 +104,8 @@ struct Ranking<'a> {
     subjects: &'a [Subject],
     runner: Runner<'a>,
     tallies: Vec<Tally>,
+    /// Not for a rule's first case, which should be its plainest.
+    counts_sweeps: bool,
     taken: HashSet<usize>,
     order: Vec<OwnCase>,
 }
@@ -110,7 +113,7 @@ struct Ranking<'a> {
 impl Ranking<'_> {
     fn take_best_of(&mut self, cases: &[OwnCase], until: usize) {
         let mut queue =
-            Queue::new(cases.iter().map(|it| self.gain(it) / self.bulk(it)).enumerate());
+            Queue::new(cases.iter().map(|it| self.gain(it) / self.bulk(it) + it.showing.swept).enumerate());
         while self.order.len() < until
             && let Some(best) = queue.best(|place| self.worth(&cases[place]))
         {
@@ -145,7 +148,7 @@ impl Ranking<'_> {
 
     fn gain(&self, case: &OwnCase) -> f64 {
         let (subject, tally) = (&self.subjects[case.subject], &self.tallies[case.subject]);
-        let Showing { kills, contexts } = &case.showing;
+        let Showing { kills, contexts, .. } = &case.showing;
         // A mutant of many rules says little of this one.
         let first_kills = subject.bits().map(|(bit, &place)| {
             let new = ((kills & !tally.killed) >> bit & 3).count_ones();
@@ -164,7 +167,8 @@ impl Ranking<'_> {
         });
         let gain = f64::from(u8::from(tally.killed == 0))
             + FIRST_KILL * first_kills.sum::<f64>()
-            + in_contexts.sum::<f64>();
+            + super::knob("CTX", 0.5) * in_contexts.sum::<f64>()
+            ;
         // A blunt fault in a rule that all others need fails all the cases of some of those. Then
         // it must fail all of the rule's own too.
         let is_needed_by_all =
@@ -200,6 +204,6 @@ impl Ranking<'_> {
             _ => 0.0,
         };
         self.gain(case)
-            / (self.bulk(case) + TOKENS_A_LEANING * kills.iter().map(leaning).sum::<f64>())
+            / (self.bulk(case) + TOKENS_A_LEANING * kills.iter().map(leaning).sum::<f64>()) + if self.counts_sweeps { case.showing.swept } else { 0.0 }
     }
 }

@@ -4,7 +4,7 @@
 //! of the stack, say, or inside a call. So a case shows a pair of a mutant and a context.
 
 use rulebench_generators::{Kill, Sample};
-use rulebench_semantics::{RuleId, Runner};
+use rulebench_semantics::{RuleId, RuleSet, Runner};
 
 use super::contexts::{Context, Contexts};
 use super::observed::Owner;
@@ -27,9 +27,11 @@ pub(crate) struct Subject {
     /// The places of the mutants that change it, or that take over its work, in order.
     pub mutants: Vec<usize>,
     /// The most tokens that its cases may have.
-    longest: usize,
+    pub longest: usize,
     /// The most rules that they may use.
-    most_rules: usize,
+    pub most_rules: usize,
+    /// The rules that the simplest programs against its mutants use. Any other is clutter.
+    pub companions: RuleSet,
 }
 
 /// What a program would show of a subject.
@@ -38,6 +40,8 @@ pub(crate) struct Showing {
     pub kills: Kills,
     /// The contexts that concern the rule, each with its weight.
     pub contexts: Vec<(Context, f64)>,
+    /// What the members of sweeps in it gain.
+    pub swept: f64,
 }
 
 impl Subject {
@@ -66,7 +70,12 @@ impl Subject {
                 .or_else(|| users.find(|it| it.sample.run.rules.contains(rule)))?;
             let longest = typical.tokens + typical.tokens.max(SPARE_TOKENS);
             let most_rules = typical.sample.run.rules.len() + SPARE_RULES;
-            Some(Subject { rule, mutants, longest, most_rules })
+            let companions = killers
+                .iter()
+                .chain([&typical])
+                .flat_map(|it| it.sample.run.rules.iter())
+                .collect();
+            Some(Subject { rule, mutants, longest, most_rules, companions })
         };
         let rules = language.rule_ids().filter(|&rule| scope.tests(language, rule));
         rules.filter_map(subject).collect()
@@ -104,20 +113,12 @@ impl Subject {
     }
 
     /// Those of a sample's contexts in which a fault would be one of this rule.
-    pub(crate) fn concerns(
-        &self,
-        offers: &Offers<'_>,
-        sample: &Sample,
-        contexts: &Contexts,
-    ) -> Vec<(Context, f64)> {
+    pub(crate) fn concerns(&self, offers: &Offers<'_>, contexts: &Contexts) -> Vec<(Context, f64)> {
         let (rules, construct) =
             (offers.generator.language().rules(), offers.generator.constructs()[self.rule]);
         let construct = construct.filter(|_| !rules[self.rule].is_error);
-        let ordinary = sample.run.rules.iter().filter(|&rule| !rules[rule].is_error);
-        let is_leading = offers.leading_rule(ordinary) == Some(self.rule);
         let owns = |owner| match owner {
             Owner::Construct(head) => construct.is_some() && head == construct,
-            Owner::Scope(head) => is_leading || (construct.is_some() && head == construct),
             Owner::Error(rule) => rule == self.rule,
             Owner::Lexer => false,
         };

@@ -8,7 +8,7 @@ use rulebench_generators::{Random, Sample, shrink};
 use rulebench_semantics::{Runner, Tree};
 
 use super::contexts::{Context, Contexts};
-use super::offers::Offers;
+use super::offers::{Offers, is_large};
 use super::ranking::OwnCase;
 use super::subject::{Showing, Subject};
 
@@ -28,16 +28,16 @@ pub(crate) fn tidied(
     let are_repeats: Vec<bool> = ranked.iter().map(is_repeat).collect();
     let tidy = |(case, is_repeat): (&OwnCase, bool)| {
         let (subject, original) = (&subjects[case.subject], &offers.all[case.offer].sample);
+        // A sweep chose its numbers, and they are what it tries.
+        if case.showing.swept > 0.0 {
+            return original.clone();
+        }
         match is_repeat.then(|| without_large_numbers(offers, subject, case)).flatten() {
             Some((sample, showing)) => plainest(offers, subject, &sample, &showing, seed),
             None => plainest(offers, subject, original, &case.showing, seed),
         }
     };
     ranked.par_iter().zip(are_repeats).map(tidy).collect()
-}
-
-fn is_large(tree: &Tree) -> bool {
-    matches!(tree, Tree::Big(_)) || matches!(tree, Tree::Int(it) if it.unsigned_abs() >= 1 << 30)
 }
 
 /// The case with small numbers and what it then shows, if it still makes its first kills.
@@ -63,7 +63,7 @@ fn without_large_numbers(
     let (left, mut contexts) =
         (Contexts::of(runner, generator.constructs(), &sample).all, case.showing.contexts.clone());
     contexts.retain(|(context, _)| left.contains(context));
-    (case.first_kills & !kills == 0).then_some((sample, Showing { kills, contexts }))
+    (case.first_kills & !kills == 0).then_some((sample, Showing { kills, contexts, swept: 0.0 }))
 }
 
 /// Shrinks the case, and then gives it small numbers that differ.
@@ -79,7 +79,7 @@ fn plainest(
 ) -> Sample {
     let generator = offers.generator;
     let (mut sampler, mut runner) = (generator.sampler(), Runner::new(generator.language()));
-    let Showing { kills, contexts } = showing;
+    let Showing { kills, contexts, .. } = showing;
     let wanted = contexts
         .iter()
         .map(|&(it, _)| it)

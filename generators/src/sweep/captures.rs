@@ -2,16 +2,16 @@
 
 use rulebench_semantics::Tree;
 
-use super::kit::{Depth, Kit, heads_of};
+use super::kit::{Depth, Kit, has_number, heads_of};
 use super::parts::Binder;
+use crate::produce::execution::forms::forms;
 use crate::produce::positions::positions;
-use crate::produce::spans::{is_word, places, size, words};
+use crate::produce::spans::{is_word, places, renamed, size, words};
 
 /// The phrases with the name read in place of each of their numbers in turn.
-fn reading(kit: &Kit<'_>, phrases: &[Tree], name: &Tree) -> Vec<Vec<Tree>> {
+pub(super) fn reading(kit: &Kit<'_>, phrases: &[Tree], name: &Tree) -> Vec<Vec<Tree>> {
     let (whole, mut found) = (Tree::List(phrases.to_vec().into()), Vec::new());
-    let is_number =
-        |it: &Tree| size(it) == 1 && it.descendants().any(|it| matches!(it, Tree::Int(_)));
+    let is_number = |it: &Tree| size(it) == 1 && has_number(it);
     for place in places(kit.generator.grammar, &whole) {
         let Some((_, reader)) = kit.book.readers.iter().find(|it| it.0 == *place.slot) else {
             continue;
@@ -43,6 +43,19 @@ fn aliased(kit: &Kit<'_>, value: &Binder, function: &Binder) -> Option<Vec<Tree>
         }
     }
     Some(found)
+}
+
+/// A name is bound to each form that binds a name of its own, reads the outer one there, and is called.
+fn self_referring(kit: &Kit<'_>, value: &Binder, function: &Binder) -> Vec<Tree> {
+    let all = kit.parts.frames.iter().flat_map(|it| forms(kit.generator, &it.slot));
+    let program = |form: Tree| {
+        let name = kit.spare_word(&value.name, &words(std::slice::from_ref(&form)))?;
+        let binds =
+            value.binding(&name, 1).into_iter().map(|it| renamed(&it, &Tree::Int(1), &form));
+        let binds = reading(kit, &binds.collect::<Vec<_>>(), &name).pop()?;
+        Some(Tree::List([binds, function.showing(&name)].concat().into()))
+    };
+    all.filter(|it| !words(it.children()).is_empty()).filter_map(program).collect()
 }
 
 /// The program with each use or binding of a name changed to each of its other names.
@@ -79,6 +92,7 @@ pub(super) fn captures(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let Some((value, functions)) = kit.parts.binders.split_first() else { return Vec::new() };
     let mut found: Vec<Tree> =
         functions.iter().filter_map(|it| aliased(kit, value, it)).flatten().collect();
+    found.extend(functions.iter().flat_map(|it| self_referring(kit, value, it)));
     found.retain(|it| kit.trials.normal_run(it).is_some());
     let mut seen = Vec::new();
     let mut programs: Vec<Tree> = kit.book.bindings.iter().map(|it| it.program.clone()).collect();

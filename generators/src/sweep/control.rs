@@ -31,14 +31,9 @@ pub(super) fn blocks(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let mut programs: Vec<Tree> = kit.wrappers();
     let mut found = Vec::new();
     // A block may lose the values under it, or keep too many of its own.
-    let value = kit
-        .book
-        .idioms
-        .iter()
-        .find(|it| it.size == 1 && it.program.descendants().any(|it| *it == Tree::Int(1)));
-    for program in programs.iter().filter(|_| value.is_some()) {
-        let value = value.map(|it| kit.phrases(&it.program)).unwrap_or_default();
-        let two = [&value[..], &value].concat();
+    let value = kit.pushed_number().unwrap_or_default();
+    let two = [&value[..], &value].concat();
+    for program in programs.iter().filter(|_| !value.is_empty()) {
         let blocks = kit.lists(program).len();
         let filled = (1..blocks)
             .rev()

@@ -3,6 +3,8 @@
 use rulebench_semantics::{Status, Tree};
 
 use super::kit::{Depth, Kit};
+use super::member::{About, Draft};
+use super::operations::operations;
 use super::parts::Frame;
 use crate::produce::execution::forms::{constants, forms, uniform};
 use crate::produce::spans::{is_constant, places, places_among, renamed, size, words};
@@ -83,8 +85,9 @@ fn tracer(kit: &mut Kit<'_>, frame: &Frame) -> Option<Tracer> {
 }
 
 /// Each operator on operands that show when they are worked out, and on one that fails.
-pub(super) fn effects(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+pub(super) fn effects(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let (generator, mut found) = (kit.generator, Vec::new());
+    let operators: Vec<_> = operations(kit).iter().map(|it| it.construct).collect();
     for frame in &kit.parts.frames {
         let tracer = tracer(kit, frame);
         let mut failing = expressions(kit, frame, kit.book.failures.iter().map(|it| &it.program));
@@ -97,10 +100,11 @@ pub(super) fn effects(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
         all.retain(|it| words(it.children()).is_empty() && it.children().iter().any(is_constant));
         let mut seen = Vec::new();
         for form in &all {
-            let fields = generator.grammar.fields(form.head());
+            let (fields, about) =
+                (generator.grammar.fields(form.head()), About::Construct(form.head()));
             let values = |at: usize| {
                 let own = constants(generator, &fields[at].slot).into_iter().filter(is_constant);
-                own.map(|it| if it == Tree::Int(0) { Tree::Int(2 + at as i64) } else { it })
+                own.map(|it| if matches!(it, Tree::Int(_)) { Tree::Int(2 + at as i64) } else { it })
                     .collect::<Vec<_>>()
             };
             let last = fields.len() - 1;
@@ -109,8 +113,12 @@ pub(super) fn effects(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             {
                 let plain = form.replace(&[0], first.clone()).replace(&[last], second);
                 let Some(run) = kit.trials.run(&frame.around(generator, &plain)) else { continue };
-                // One of each way through the rules is enough.
-                let is_wanted = depth == Depth::Whole || run.outcome.status == Status::Ok;
+                // One of each way through the rules is enough. A call of a constant can only fail.
+                let is_first_of_its_form = !operators.contains(&form.head())
+                    && seen.iter().all(|it: &(_, _)| it.0 != form.head());
+                let is_wanted = depth == Depth::Whole
+                    || run.outcome.status == Status::Ok
+                    || is_first_of_its_form;
                 if !is_wanted || seen.contains(&(form.head(), run.rules.clone())) {
                     continue;
                 }
@@ -119,12 +127,19 @@ pub(super) fn effects(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
                     let traced =
                         plain.children().iter().map(|it| renamed(phrase, &Tree::Int(1), it));
                     let program = frame.around(generator, &plain.with_children(traced.collect()));
-                    found.push(kit.prefixed(before, &program).unwrap_or(program));
-                    // A check of one operand may come before the other is worked out, or only after.
+                    found.push((kit.prefixed(before, &program).unwrap_or(program), about));
+                    // Where both groupings of a chain fail, only what is shown first tells them apart.
+if depth == Depth::Whole && last == 1 {
+    let first = renamed(phrase, &Tree::Int(1), &plain.children()[0]);
+    let chain = plain.replace(&[0], plain.replace(&[0], first));
+    let program = frame.around(generator, &chain);
+    found.push((kit.prefixed(before, &program).unwrap_or(program), About::Text));
+}
+// A check of one operand may come before the other is worked out, or only after.
                     for at in [0, last].into_iter().filter(|_| depth == Depth::Whole && last > 0) {
                         let traced = renamed(phrase, &Tree::Int(1), &plain.children()[at]);
                         let program = frame.around(generator, &plain.replace(&[at], traced));
-                        found.push(kit.prefixed(before, &program).unwrap_or(program));
+                        found.push((kit.prefixed(before, &program).unwrap_or(program), about));
                     }
                 }
                 for (at, failing) in
@@ -132,7 +147,7 @@ pub(super) fn effects(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
                 {
                     let program = frame.around(generator, &plain.replace(&[at], failing.clone()));
                     if depth == Depth::Whole || kit.trials.normal_run(&program).is_some() {
-                        found.push(program);
+                        found.push((program, about));
                     }
                 }
             }

@@ -6,12 +6,14 @@ use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Run, Status, Tree};
 
 use super::kit::{Depth, Kit};
-use super::operands::{Operation, operations, pushes};
+use super::member::{About, Draft};
+use super::operations::{Operation, operations, pushes};
+use super::parts::Binder;
 use crate::produce::execution::forms::{constants, forms};
 use crate::produce::spans::{Span, is_word, renamed, size};
 
 /// Strings that hold one another, that look like numbers, and that a lexer may trim.
-const STRINGS: [&str; 5] = ["abab", "12", "a;", "", " a  b "];
+pub(super) const STRINGS: [&str; 5] = ["abab", "12", "a;", "", " a  b "];
 /// No built-in language has more plain constants than this for an operand, or more awkward ones.
 const MOST_KINDS: usize = 14;
 
@@ -64,7 +66,7 @@ fn awkward(kit: &Kit<'_>, phrase: &Tree) -> Vec<Tree> {
     let Some(leaf) = phrase.descendants().last() else { return Vec::new() };
     let others = match leaf {
         Tree::Text(text) if &**text == "a" => STRINGS.map(|it| Tree::Text(it.into())).to_vec(),
-        Tree::Int(1) => [0, 20, -5].map(Tree::Int).to_vec(),
+        Tree::Int(1) => [0, 3, 20, -5].map(Tree::Int).to_vec(),
         _ => Vec::new(),
     };
     let written = others.iter().filter(|it| kit.generator.token_of(it).is_some());
@@ -75,12 +77,16 @@ fn awkward(kit: &Kit<'_>, phrase: &Tree) -> Vec<Tree> {
 fn on_pairs(
     kit: &mut Kit<'_>,
     pairs: &[[Operand; 2]],
+    depth: Depth,
     mut is_wanted: impl FnMut(&Kit<'_>, &Operation, [Operand; 2], &Run) -> bool,
-) -> Vec<Tree> {
+) -> Vec<Draft> {
     let (constants, mut found) = (Constants::default(), Vec::new());
     for operation in operations(kit) {
+        // What only moves its operands about has each kind in each place, and not each pair.
+        let needs_all = depth == Depth::Whole || !operation.only_moves(kit);
+        let is_plain = |it: &Operand| matches!(it, Operand::Own | Operand::Missing);
         let mut seen = Vec::new();
-        for &pair in pairs {
+        for &pair in pairs.iter().filter(|it| needs_all || it.iter().any(is_plain)) {
             let [a, b] = pair.map(|operand| {
                 let (kit, constants) = (&*kit, &constants);
                 move |span: &Span<'_>| constants.phrases(kit, span, operand)
@@ -89,7 +95,10 @@ fn on_pairs(
             seen.extend(program.clone());
             let Some(shown) = program.map(|it| operation.shown(kit, it)) else { continue };
             let run = kit.trials.run(&shown);
-            found.extend(run.filter(|it| is_wanted(kit, &operation, pair, it)).map(|_| shown));
+            found.extend(
+                run.filter(|it| is_wanted(kit, &operation, pair, it))
+                    .map(|_| (shown, operation.about())),
+            );
         }
     }
     found
@@ -113,36 +122,80 @@ fn each(kind: fn(usize) -> Operand) -> Vec<Operand> {
 }
 
 /// The core's errors have one operand of a wrong kind.
-pub(super) fn kinds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+pub(super) fn kinds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let all = [vec![Operand::Own], each(Operand::Plain)].concat();
     let mut pairs = every_pair(&all, &all);
     pairs.sort_by_key(|it| !it.contains(&Operand::Own));
-    on_pairs(kit, &pairs, |kit, operation, pair, run| {
+    on_pairs(kit, &pairs, depth, |kit, operation, pair, run| {
         let is_plain = depth == Depth::Whole || pair.contains(&Operand::Own);
         has_no_error(kit, run) || (is_plain && has_room_for_errors(kit, operation, depth))
     })
 }
 
 /// Which of two errors comes first shows only where one operand is missing and the other is wrong.
-pub(super) fn shortages(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+pub(super) fn shortages(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let mut kinds = each(Operand::Plain);
     kinds.truncate(if depth == Depth::Core { 2 } else { MOST_KINDS });
     kinds.push(Operand::Missing);
     let pairs = every_pair(&[Operand::Missing], &kinds);
-    on_pairs(kit, &pairs, |kit, operation, _, _| has_room_for_errors(kit, operation, depth))
+    on_pairs(kit, &pairs, depth, |kit, operation, _, _| has_room_for_errors(kit, operation, depth))
 }
 
 /// The core has no two on which the same rules give the same.
-pub(super) fn awkward_values(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+pub(super) fn awkward_values(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let (awkward, mut seen) = (each(Operand::Awkward), Vec::new());
     let all = [vec![Operand::Own], awkward.clone(), each(Operand::Plain)].concat();
     let pairs = [every_pair(&all, &awkward), every_pair(&awkward, &all)].concat();
     // The sweep of numbers does the rest.
     let has_strings = kit.generator.token_of(&Tree::Text("a".into())).is_some();
-    on_pairs(kit, &pairs, |kit, _, _, run| {
+    on_pairs(kit, &pairs, depth, |kit, _, _, run| {
         let way = (run.rules.clone(), run.outcome.clone());
         let is_core = has_strings && !seen.contains(&way);
         seen.extend(is_core.then_some(way));
         has_no_error(kit, run) && (is_core || depth == Depth::Whole)
     })
+}
+
+/// A result that is shown as a number and is not one, given to the first operator that can tell.
+pub(super) fn false_numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
+    let Some(one) = kit.pushed_number().filter(|_| depth == Depth::Core) else { return Vec::new() };
+    let number =
+        |value| one.iter().map(|it| renamed(it, &Tree::Int(1), &Tree::Int(value))).collect();
+    let number: &dyn Fn(i64) -> Vec<Tree> = &number;
+    let mut all = operations(kit);
+    all.retain(|it| it.is_operator(kit) && kit.phrases(&it.program).len() == 3);
+    let Some(teller) = all.iter().find(|it| !it.only_moves(kit)) else { return Vec::new() };
+    let teller = kit.phrases(&teller.program).split_off(2);
+    // Where operators refuse strings, no result can be taken for a number unnoticed.
+    let on_a_string = [number(7), vec![Tree::Text("a".into())], teller.clone()].concat();
+    let run = kit.trials.fair(&Tree::List(on_a_string.into()));
+    if !run.is_some_and(|it| has_no_error(kit, &it.run)) {
+        return Vec::new();
+    }
+    let read =
+        |it: &Binder| ([it.binding(&it.name, 12), it.shows.clone()].concat(), About::Scope);
+    let mut makers: Vec<(Vec<Tree>, About)> = kit.parts.binders.iter().map(read).collect();
+    makers.extend(awkward_values(kit, Depth::Whole).into_iter().map(|it| (kit.phrases(&it.0), it.1)));
+    let (mut found, mut seen) = (Vec::new(), Vec::new());
+    for (phrases, about) in makers {
+        let mut outcome = |phrases: &[Tree]| {
+            let shown = kit.revealed(&Tree::List(phrases.to_vec().into()));
+            let run = kit.trials.run(&shown).filter(|it| has_no_error(kit, it))?;
+            Some((run.outcome.plain_text(), run.rules, shown))
+        };
+        let Some((text, rules, _)) = outcome(&phrases) else { continue };
+        let mut pieces = text.split(|it: char| it != '-' && !it.is_alphanumeric());
+        let Some(value) = pieces.find_map(|it| it.parse::<i64>().ok()) else { continue };
+        let told =
+            [phrases, number(value)].map(|it| outcome(&[&number(7)[..], &it, &teller].concat()));
+        let way = (rules, value < 0);
+        if let [Some(own), Some(plain)] = told
+            && own.0 != plain.0
+            && !seen.contains(&way)
+        {
+            seen.push(way);
+            found.push((own.2, about));
+        }
+    }
+    found
 }

@@ -38,6 +38,10 @@ pub(super) fn heads_of(tree: &Tree) -> Vec<Head> {
     heads
 }
 
+pub(super) fn has_number(tree: &Tree) -> bool {
+    tree.descendants().any(|it| matches!(it, Tree::Int(_)))
+}
+
 impl<'a> Kit<'a> {
     pub fn new(generator: &'a Generator<'a>, parts: &'a Parts) -> Self {
         Kit { generator, book: phrasebook(generator), parts, trials: Trials::new(generator) }
@@ -57,6 +61,12 @@ impl<'a> Kit<'a> {
             return phrases.to_vec();
         }
         main_list(self.generator, program).map(|it| it.phrases.to_vec()).unwrap_or_default()
+    }
+
+    /// The command that pushes the number 1, in a language that has one.
+    pub fn pushed_number(&self) -> Option<Vec<Tree>> {
+        let idiom = self.book.idioms.iter().find(|it| it.size == 1 && has_number(&it.program))?;
+        Some(self.phrases(&idiom.program))
     }
 
     pub fn prefixed(&self, phrases: &[Tree], program: &Tree) -> Option<Tree> {

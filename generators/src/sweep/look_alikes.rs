@@ -3,6 +3,7 @@
 use rulebench_semantics::Tree;
 
 use super::kit::{Depth, Kit};
+use super::member::{About, Draft};
 use super::parts::Binder;
 use crate::produce::leaves::fair_word;
 use crate::produce::spans::words;
@@ -10,6 +11,8 @@ use crate::produce::spans::words;
 /// These are taken for one another, or put in the wrong order, by one slip or another.
 const LOOK_ALIKES: [&str; 13] =
     ["ab", "aa", "a", "aB", "a_b", "b", "Ab", "a10", "a1", "a9", "a'", "ab_", "AB"];
+/// The same in groups that are short enough to read, each out of order.
+const CLOSEST: [[&str; 3]; 3] = [["ab", "a", "aa"], ["ab", "aB", "a_b"], ["a1", "a", "B"]];
 /// The first is bound, and the second is then looked up in vain.
 const NEAR_MISSES: [[&str; 2]; 3] = [["ab", "a"], ["a", "ab"], ["ab", "aB"]];
 
@@ -41,7 +44,7 @@ fn bound_around(kit: &mut Kit<'_>, binder: &Binder, names: &[Tree], phrases: &[T
 }
 
 /// All are bound in one program, in both orders, and then used.
-pub(super) fn look_alikes(kit: &mut Kit<'_>, _: Depth) -> Vec<Tree> {
+pub(super) fn look_alikes(kit: &mut Kit<'_>, _: Depth) -> Vec<Draft> {
     let (generator, mut found) = (kit.generator, Vec::new());
     for (rank, binder) in kit.parts.binders.iter().enumerate() {
         let mut all = names(kit, binder, LOOK_ALIKES.into_iter());
@@ -63,6 +66,24 @@ pub(super) fn look_alikes(kit: &mut Kit<'_>, _: Depth) -> Vec<Tree> {
                 ));
             }
         }
+    }
+    let mut found = About::Scope.all(found);
+    for binder in &kit.parts.binders {
+        for group in CLOSEST {
+            let all = names(kit, binder, group.into_iter());
+            found.push((bound_around(kit, binder, &all, &[]), binder.about()));
+        }
+        // A lexer may take a keyword in any case of letters.
+let recased = generator.grammar.terminals().filter_map(|it| {
+    let (first, rest) = it.split_at_checked(1)?;
+    rest.starts_with(char::is_lowercase).then(|| format!("{first}{}", rest.to_uppercase()))
+});
+let recased: Vec<String> = recased.take(3).collect();
+let all = names(kit, binder, recased.iter().map(String::as_str));
+found.push((bound_around(kit, binder, &all, &[]), About::Text));
+// Where a string is a name, a number that is written alike may be the same one.
+        let alike = [binder.binding(&Tree::Int(5), 2), binder.showing(&Tree::Text("5".into()))];
+        found.push((Tree::List(alike.concat().into()), binder.about()));
     }
     found
 }

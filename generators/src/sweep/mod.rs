@@ -5,6 +5,7 @@
 //! found by running the rules. A filling that is no fair test is dropped. Those that end normally are
 //! then joined, several to a program, so that a family takes few cases.
 
+mod bindings;
 mod captures;
 mod control;
 mod effects;
@@ -12,19 +13,23 @@ mod errors;
 mod kinds;
 mod kit;
 mod look_alikes;
+mod member;
 mod names;
 mod nesting;
 mod operands;
+mod operations;
 mod packing;
 mod parts;
 mod spelling;
 
 use rayon::prelude::*;
-use rulebench_semantics::Tree;
+use rulebench_semantics::{Head, RuleSet, Tree};
 use rustc_hash::FxHashSet;
 
 use self::kit::{Depth, Kit};
-use self::packing::{Members, packed};
+pub use self::member::{About, Member};
+use self::member::Draft;
+use self::packing::packed;
 use self::parts::Parts;
 use crate::produce::execution::phrasebook;
 use crate::produce::execution::probes::revealed;
@@ -34,27 +39,31 @@ use crate::produce::random::Random;
 use crate::produce::sample::Sample;
 use crate::produce::spans::parentheses;
 
-type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Tree>;
+type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Draft>;
 
 /// Each with how many programs it gets in a turn. With one, the corpus of `cs320-log` lacks some of its
 /// operators on large numbers, and dynamic scope does not show on every seed.
-const SWEEPS: [(Sweep, usize); 16] = [
-    (control::blocks, 1),
-    (names::scopes, 3),
+const SWEEPS: [(Sweep, usize); 20] = [
+    (|kit, depth| About::Control.all(control::blocks(kit, depth)), 1),
+    (|kit, depth| About::Scope.all(names::scopes(kit, depth)), 3),
     (operands::numbers, 3),
     (nesting::operators, 1),
     (effects::effects, 1),
-    (errors::failing_blocks, 1),
+    (|kit, depth| About::Control.all(errors::failing_blocks(kit, depth)), 1),
     (look_alikes::look_alikes, 1),
     (kinds::kinds, 1),
     (errors::after_errors, 1),
     (operands::variables, 1),
     (nesting::compounds, 1),
-    (names::aliases, 1),
-    (captures::captures, 1),
+    (|kit, depth| About::Scope.all(names::aliases(kit, depth)), 1),
+    (|kit, depth| About::Scope.all(captures::captures(kit, depth)), 1),
     (kinds::awkward_values, 1),
     (kinds::shortages, 1),
-    (look_alikes::temporaries, 1),
+    (bindings::bindings, 1),
+    (|kit, depth| About::Control.all(bindings::bodies(kit, depth)), 1),
+    (operands::depths, 1),
+    (kinds::false_numbers, 1),
+    (|kit, depth| About::Scope.all(look_alikes::temporaries(kit, depth)), 1),
 ];
 
 /// Short programs are quick to shrink, and one fault spoils few members. Many parsers are quadratic,
@@ -64,52 +73,146 @@ const PACK_LENGTHS: (usize, usize) = (160, 800);
 /// At most `most` programs. The families have the same members for every seed, which chooses among them
 /// only if there is no room for all. The cores then get the most.
 pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> {
-    let parts = Parts::of(generator);
-    let kit = || Kit::new(generator, &parts);
-    let of_sweep = |(sweep, _): &(Sweep, usize)| {
-        let (kit, mut seen) = (&mut kit(), FxHashSet::default());
-        [Depth::Core, Depth::Whole].map(|depth| {
-            let mut trees = sweep(kit, depth);
-            trees.retain(|it| seen.insert(it.clone()));
-            // So one corpus does not give away the programs of another.
-            Random::new(seed, "packing").shuffle(&mut trees);
-            trees.truncate(if depth == Depth::Core { usize::MAX } else { 6 * most });
-            Members::of(kit, &trees)
-        })
-    };
-    let families: Vec<[Members; 2]> = SWEEPS.par_iter().with_max_len(1).map(of_sweep).collect();
-    let bytes: usize =
-        families.iter().flatten().flat_map(|it| &it.normal).map(|it| it.text.len()).sum();
-    let longest = (2 * bytes / most.max(1)).clamp(PACK_LENGTHS.0, PACK_LENGTHS.1);
-    let in_order = |([core, rest], (_, pace)): (&[Members; 2], &(Sweep, usize))| {
-        let [first, later] = [core, rest].map(|it| packed(&mut kit(), &it.normal, longest));
-        let start = first.len().min(4);
-        let later = later.into_iter().zip((start..).step_by(2));
-        let failing =
-            core.failing.iter().cloned().zip(0..).chain(rest.failing.iter().cloned().zip(most..));
-        let first = first.into_iter().enumerate().map(|(at, it)| (it, at / pace));
-        first.chain(later).chain(failing).collect::<Vec<_>>()
-    };
-    let mut turns: Vec<(Sample, usize)> =
-        families.par_iter().zip(&SWEEPS).with_max_len(1).flat_map_iter(in_order).collect();
-    for family in [spelling::respelt(&mut kit()), spelling::wrong_tokens(&mut kit())] {
-        turns.extend(family.into_iter().zip(0..).map(|(it, turn)| (it, turn / 2)));
+    let sweeps = Sweeps::of(generator, seed, most);
+    sweeps.packed(&sweeps.members().iter().collect::<Vec<_>>(), most)
+}
+
+/// The members of all families, before they are joined.
+pub struct Sweeps<'a> {
+    generator: &'a Generator<'a>,
+    parts: Parts,
+    members: Vec<Member>,
+}
+
+impl<'a> Sweeps<'a> {
+    /// All of each core, and as many other members as `most` programs may have room for.
+    pub fn of(generator: &'a Generator<'a>, seed: u64, most: usize) -> Self {
+        let parts = Parts::of(generator);
+        let of_sweep = |(family, (sweep, _)): (usize, &(Sweep, usize))| {
+            let (kit, mut seen) = (&mut Kit::new(generator, &parts), FxHashSet::default());
+            let mut members = Vec::new();
+            for (depth, room) in [(Depth::Core, usize::MAX), (Depth::Whole, 6 * most)] {
+                let mut drafts = sweep(kit, depth);
+                drafts.retain(|it| seen.insert(it.0.clone()));
+                // So one corpus does not give away the programs of another.
+                Random::new(seed, "packing").shuffle(&mut drafts);
+                let drafts = drafts.iter().take(room);
+                members.extend(drafts.filter_map(|it| Member::of(kit, it, family, depth)));
+            }
+            members
+        };
+        let families = SWEEPS.par_iter().enumerate().with_max_len(1);
+        let members = families.flat_map_iter(of_sweep).collect();
+        Sweeps { generator, parts, members }
     }
-    // The families take turns, so that any first part of the list has some of each.
-    turns.sort_by_key(|it| it.1);
-    let mut all: Vec<Sample> = turns.into_iter().map(|it| it.0).collect();
-    let (mut texts, mut bracketed) = (FxHashSet::default(), 0);
-    all.retain(|it| {
-        let has_parentheses =
-            it.run.program.iter().any(|it| parentheses(generator.grammar, it) > 0);
-        bracketed += usize::from(has_parentheses);
-        // Sweeps are about a third of the cases, and the others seldom need any.
-        let has_room = 100 * bracketed <= 3 * most * generator.hints.parentheses_percent;
-        (has_room || !has_parentheses) && texts.insert(it.text.clone())
-    });
-    let left_out = all.split_off(most.min(all.len()));
-    packing::end_in_errors(&mut kit(), &mut all, left_out);
-    all
+
+    /// Those that are fair tests, a family at a time.
+    pub fn members(&self) -> &[Member] {
+        &self.members
+    }
+
+    /// The constructs that only work on values, and have no part in scope or control.
+    pub fn operators(&self) -> Vec<Head> {
+        let kit = &mut self.kit();
+        if std::env::var("BOOK").is_ok() {
+            let p = |t: &Tree| {
+                self.generator
+                    .grammar
+                    .print(t)
+                    .unwrap_or_default()
+                    .split_whitespace()
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            };
+            for (n, l) in [
+                ("idiom", &kit.book.idioms),
+                ("bind", &kit.book.bindings),
+                ("fail", &kit.book.failures),
+                ("rec", &kit.book.recoveries),
+            ] {
+                eprintln!(
+                    "{n}: {}",
+                    l.iter().map(|e| p(&e.program)).collect::<Vec<_>>().join(" | ")
+                );
+            }
+            for b in &self.parts.binders {
+                eprintln!(
+                    "binder {} // {}",
+                    p(&Tree::List(b.binds.clone().into())),
+                    p(&Tree::List(b.shows.clone().into()))
+                );
+            }
+        }
+        let all = operations::operations(kit);
+        let is_operator = |head| all.iter().all(|it| it.construct != head || it.is_operator(kit));
+        all.iter().map(|it| it.construct).filter(|&it| is_operator(it)).collect()
+    }
+
+    /// The rules by which most members bind a name and show it.
+    pub fn naming_rules(&self) -> RuleSet {
+        let binder = self.parts.binders.first();
+        let program = binder.map(|it| Tree::List([&it.binds[..], &it.shows].concat().into()));
+        program.and_then(|it| self.kit().trials.run(&it)).map(|it| it.rules).unwrap_or_default()
+    }
+
+    fn kit(&self) -> Kit<'_> {
+        Kit::new(self.generator, &self.parts)
+    }
+
+    /// The programs one after another, if each then still shows all that it did alone.
+    pub fn joined(&self, programs: &[&Sample]) -> Option<Sample> {
+        packing::joined(&mut self.kit(), programs)
+    }
+
+    /// At most `most` programs, which hold the first of each family's members, and the other spellings.
+    pub fn packed(&self, members: &[&Member], most: usize) -> Vec<Sample> {
+        let generator = self.generator;
+        let bytes = |is_wanted: fn(&Member) -> bool| -> usize {
+            let normal = members.iter().filter(|it| is_wanted(it)).filter_map(|it| it.normal());
+            normal.map(|it| it.text.len()).sum()
+        };
+        let longest = (2 * bytes(|_| true) / most.max(1)).clamp(PACK_LENGTHS.0, PACK_LENGTHS.1);
+        let cores_need_all = 2 * bytes(|it| it.is_core) > most * longest;
+        let in_order = |(family, (_, pace)): (usize, &(Sweep, usize))| {
+            let own = |is_core: bool| {
+                members.iter().filter(move |it| it.family == family && it.is_core == is_core)
+            };
+            let [first, later] = [true, false].map(|is_core| {
+                let normal: Vec<&Sample> = own(is_core).filter_map(|it| it.normal()).collect();
+                packed(&mut self.kit(), &normal, longest)
+            });
+            let start = if cores_need_all { most } else { first.len().min(4) };
+            let later = later.into_iter().zip((start..).step_by(2));
+            let failing = |is_core, start: usize| {
+                let failing = own(is_core).filter(|it| it.normal().is_none());
+                failing.map(|it| it.sample.clone()).zip(start..)
+            };
+            let first = first.into_iter().enumerate().map(|(at, it)| (it, at / pace));
+            let all = first.chain(later).chain(failing(true, 0)).chain(failing(false, most));
+            all.collect::<Vec<_>>()
+        };
+        let families = SWEEPS.par_iter().enumerate().with_max_len(1);
+        let mut turns: Vec<(Sample, usize)> = families.flat_map_iter(in_order).collect();
+        for family in [spelling::respelt(&mut self.kit()), spelling::wrong_tokens(&mut self.kit())]
+        {
+            turns.extend(family.into_iter().zip(0..).map(|(it, turn)| (it, turn / 2)));
+        }
+        // The families take turns, so that any first part of the list has some of each.
+        turns.sort_by_key(|it| it.1);
+        let mut all: Vec<Sample> = turns.into_iter().map(|it| it.0).collect();
+        let (mut texts, mut bracketed) = (FxHashSet::default(), 0);
+        all.retain(|it| {
+            let has_parentheses =
+                it.run.program.iter().any(|it| parentheses(generator.grammar, it) > 0);
+            bracketed += usize::from(has_parentheses);
+            // Sweeps are about a third of the cases, and the others seldom need any.
+            let has_room = 100 * bracketed <= 3 * most * generator.hints.parentheses_percent;
+            (has_room || !has_parentheses) && texts.insert(it.text.clone())
+        });
+        let left_out = all.split_off(most.min(all.len()));
+        packing::end_in_errors(&mut self.kit(), &mut all, left_out);
+        all
+    }
 }
 
 /// Each program with its hidden state shown at its end, where that is fair.

@@ -2,6 +2,7 @@
 
 use rulebench_semantics::{Outcome, Tree};
 
+use super::captures::reading;
 use super::kit::{Depth, Kit, heads_of};
 use crate::produce::execution::probes::appended;
 use crate::produce::numbers::names_in_rules;
@@ -183,11 +184,7 @@ pub(super) fn scopes(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
                 .skip(1)
                 .filter_map(|it| it.span(0..0).filled(&template, front));
             let after = inside.filter_map(|it| appended(kit.generator, &it, &shown));
-            found.extend(
-                after
-                    .take(if depth == Depth::Whole { 3 } else { usize::from(rank == 0) })
-                    .collect::<Vec<_>>(),
-            );
+            found.extend(after.take(if depth == Depth::Whole { 3 } else { 2 }));
         }
     }
     found
@@ -202,7 +199,14 @@ pub(super) fn aliases(kit: &mut Kit<'_>, _: Depth) -> Vec<Tree> {
     let Some(name) = kit.spare_word(&binder.name, &taken) else { return found };
     let bound = Tree::List([plain, binder.showing(&binder.name)].concat().into());
     let bindings = kit.book.bindings.iter().map(|it| &it.program);
-    for template in [&bound].into_iter().chain(&wrappers).chain(bindings) {
+    // A function that shows its parameter, or one of its other names.
+    let mut readers = Vec::new();
+    for function in &kit.parts.binders[1..] {
+        let bodies =
+            words(&function.binds).into_iter().flat_map(|it| reading(kit, &function.binds, &it));
+        readers.extend(bodies.map(|it| Tree::List([it, function.shows.clone()].concat().into())));
+    }
+    for template in [&bound].into_iter().chain(&readers).chain(&wrappers).chain(bindings) {
         let named = renamed(template, &Tree::Int(1), &name);
         let whole = kit.prefixed(&binder.binding(&name, 11), &named).filter(|_| named != *template);
         let whole = whole.filter(|it| {

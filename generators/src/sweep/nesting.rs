@@ -4,9 +4,10 @@ use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, Outcome, Status, Tree};
 
 use super::kit::{Depth, Kit};
+use super::member::{About, Draft};
 use super::parts::Frame;
 use crate::produce::execution::forms::{constants, heads};
-use crate::produce::spans::parentheses;
+use crate::produce::spans::{is_constant, parentheses};
 
 /// Numbers for which few groupings agree.
 const NUMBERS: [[i64; 3]; 3] = [[9, 4, 2], [2, 3, 6], [7, 7, 2]];
@@ -33,7 +34,16 @@ fn normal_outcome(kit: &mut Kit<'_>, frame: &Frame, phrase: &Tree) -> Option<Out
     run.map(|it| it.outcome).filter(|it| it.status == Status::Ok)
 }
 
-pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+/// An operator of one operand twice over on a wrong kind. A compiler may cancel the two, and the check.
+fn doubled(kit: &mut Kit<'_>, frame: &Frame, head: Head) -> Option<Draft> {
+    let around = |it: Tree| Tree::Node(head, vec![it].into());
+    let operands = constants(kit.generator, &frame.slot).into_iter().filter(is_constant);
+    let mut phrases = operands.map(|it| around(around(it)));
+    let wrong = phrases.find(|it| normal_outcome(kit, frame, it).is_none())?;
+    Some((frame.around(kit.generator, &wrong), About::Construct(head)))
+}
+
+pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let (generator, mut found) = (kit.generator, Vec::new());
     let truths = kit.parts.frames.iter().flat_map(|it| constants(generator, &it.slot));
     let truths: Vec<Tree> = truths.filter(|it| matches!(it, Tree::Node(..))).take(2).collect();
@@ -49,6 +59,9 @@ pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     for frame in &kit.parts.frames {
         for outer in operators_of(kit, &frame.slot) {
             let fields = generator.grammar.fields(outer);
+            if fields.len() == 1 {
+                found.extend(doubled(kit, frame, outer));
+            }
             for (at, field) in fields.iter().enumerate() {
                 for inner in operators_of(kit, &field.slot) {
                     let is_left = at + 1 < fields.len();
@@ -92,7 +105,8 @@ pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
                                 || parentheses(generator.grammar, program) == 0)
                     };
                     found.extend(
-                        best.filter(|it| depth == Depth::Whole || is_core(it)).map(|it| it.1),
+                        best.filter(|it| depth == Depth::Whole || is_core(it))
+                            .map(|it| (it.1, About::Text)),
                     );
                 }
             }
@@ -103,7 +117,7 @@ pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
 
 /// A larger phrase as each operand of each operator: one that begins or ends with a parenthesis, and
 /// a form of three parts, with that same operator in its first.
-pub(super) fn compounds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+pub(super) fn compounds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let (generator, mut found) = (kit.generator, Vec::new());
     let numbers = |kit: &Kit<'_>, head, [a, b]: [i64; 2]| over(kit, head, [a, b].map(Tree::Int));
     for frame in &kit.parts.frames {
@@ -121,7 +135,7 @@ pub(super) fn compounds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
                     );
                     // Within one sort, `operators` has tried the parentheses.
                     if field.slot != frame.slot && parentheses(generator.grammar, &phrase) > 0 {
-                        operands.push(phrase);
+                        operands.push((phrase, About::Text));
                     }
                 }
                 operands.truncate(if depth == Depth::Core { 1 } else { 4 });
@@ -135,18 +149,20 @@ pub(super) fn compounds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
                         .into_iter()
                         .chain(truths)
                     {
-                        operands.push(Tree::Node(
-                            head,
-                            vec![condition, Tree::Int(4), Tree::Int(6)].into(),
-                        ));
+                        let fields = vec![condition, Tree::Int(4), Tree::Int(6)];
+                        let about =
+                            About::Construct(if fields[0].head() == outer { outer } else { head });
+                        operands.push((Tree::Node(head, fields.into()), about));
                     }
                 }
-                for operand in operands {
+                for (operand, about) in operands {
                     let phrase = numbers(kit, outer, [6, 6]).replace(&[at], operand);
                     if normal_outcome(kit, frame, &phrase).is_some() {
                         let inner =
                             kit.parts.inner_frames.iter().filter(|it| it.slot == frame.slot);
-                        found.extend(inner.chain([frame]).map(|it| it.around(generator, &phrase)));
+                        found.extend(
+                            inner.chain([frame]).map(|it| (it.around(generator, &phrase), about)),
+                        );
                     }
                 }
             }

@@ -1,133 +1,13 @@
 //! Each form on each pair of boundary operands, and on names.
 
 use num_bigint::BigInt;
-use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Integers, Status, Tree};
 
-use super::kit::{Depth, Kit, heads_of};
-use crate::produce::execution::forms::{forms, uniform};
+use super::kit::{Depth, Kit, has_number};
+use super::member::Draft;
+use super::operations::{Operation, operations, shows};
 use crate::produce::numbers::thresholds;
-use crate::produce::phrasebook::Entry;
-use crate::produce::spans::{Span, places, places_among, renamed, size, words};
-
-/// What to put in an operand's place.
-type Filling<'a> = &'a dyn Fn(&Span<'_>) -> Option<Vec<Tree>>;
-
-/// A program that shows what one form does, before its state is revealed.
-pub(super) struct Operation {
-    pub program: Tree,
-    /// Whether it is in a frame, which shows its value already.
-    frame: Option<(usize, Tree)>,
-}
-
-/// The spans of the last two constants of a program, or of the one, as operands are written there.
-fn operand_spans<'p>(kit: &Kit<'p>, program: &'p Tree, slot: Option<&'p Slot>) -> Vec<Span<'p>> {
-    let all = match slot {
-        Some(slot) => places_among(kit.generator.grammar, slot, program),
-        None => places(kit.generator.grammar, program),
-    };
-    let spans = all.iter().filter(|it| !kit.generator.is_flat(it.slot));
-    let spans = spans.flat_map(|it| (0..it.phrases.len()).map(|at| it.span(at..at + 1)));
-    let is_value = |span: &Span<'_>| {
-        let phrase = &span.phrases()[0];
-        let holds_a_leaf = phrase.children().iter().all(|it| !matches!(it, Tree::List(_)));
-        match span.place.is_list() && slot.is_none() {
-            true => size(phrase) == 1 && holds_a_leaf && pushes(kit, phrase),
-            false => {
-                phrase.children().is_empty() && !(slot.is_some() && span.place.path.is_empty())
-            }
-        }
-    };
-    let mut spans: Vec<Span<'p>> = spans.filter(is_value).collect();
-    // What fills a command's blocks is no operand of it.
-    if slot.is_none() && spans.iter().any(|it| it.place.path.is_empty()) {
-        spans.retain(|it| it.place.path.is_empty());
-    }
-    spans.sort_by_key(Span::start);
-    spans.split_off(spans.len().saturating_sub(2))
-}
-
-/// Whether it is the same command as one that is an idiom by itself.
-pub(super) fn pushes(kit: &Kit<'_>, phrase: &Tree) -> bool {
-    let alone = kit.book.idioms.iter().filter(|it| it.size == 1);
-    alone.flat_map(|it| kit.phrases(&it.program)).any(|it| it.head() == phrase.head())
-}
-
-/// The forms of the frames' sorts, and the idioms that bring in a command.
-pub(super) fn operations(kit: &mut Kit<'_>) -> Vec<Operation> {
-    let (generator, mut found) = (kit.generator, Vec::new());
-    for (index, frame) in kit.parts.frames.iter().enumerate() {
-        let mut all = [forms(generator, &frame.slot), uniform(generator, &frame.slot)].concat();
-        all.retain(|it| !it.children().is_empty() && words(it.children()).is_empty());
-        let mut seen = Vec::new();
-        for form in all {
-            let program = frame.around(generator, &form);
-            if !seen.contains(&form.head()) && kit.trials.normal_run(&program).is_some() {
-                seen.push(form.head());
-                found.push(Operation { program, frame: Some((index, form)) });
-            }
-        }
-    }
-    let mut seen = Vec::new();
-    let commands = kit.book.idioms.iter().chain(&kit.book.recoveries).chain(&kit.book.failures);
-    for entry in commands.filter(|_| kit.parts.frames.is_empty()) {
-        let heads = heads_of(&entry.program);
-        if heads.iter().any(|it| !seen.contains(it))
-            && !operand_spans(kit, &entry.program, None).is_empty()
-        {
-            seen.extend(heads);
-            let operation = Operation { program: entry.program.clone(), frame: None };
-            found.extend(on_a_number(kit, &operation).into_iter().chain([operation]));
-        }
-    }
-    // An error that carries a number, as one that is thrown does.
-    let carries_a_number = |entry: &&Entry| {
-        let [own, other] = [1, 73].map(|number| {
-            kit.trials.run(&renamed(&entry.program, &Tree::Int(1), &Tree::Int(number)))
-        });
-        own.zip(other)
-            .is_some_and(|(a, b)| a.rules == b.rules && a.outcome.finals != b.outcome.finals)
-    };
-    let throwing = kit.book.failures.iter().filter(|it| it.size == 2).find(carries_a_number);
-    found.extend(throwing.map(|it| Operation { program: it.program.clone(), frame: None }));
-    found
-}
-
-/// The same command on a number, if its smallest program has none and it takes one too.
-fn on_a_number(kit: &mut Kit<'_>, operation: &Operation) -> Option<Operation> {
-    let has_number = |it: &Tree| it.descendants().any(|it| matches!(it, Tree::Int(_)));
-    let number = kit.book.idioms.iter().find(|it| it.size == 1 && has_number(&it.program))?;
-    let number = Some(kit.phrases(&number.program)).filter(|_| !has_number(&operation.program))?;
-    let program =
-        operation.on(kit, [&|it| Some(it.phrases().to_vec()), &|_| Some(number.clone())])?;
-    let run = kit.trials.normal_run(&program).filter(|_| size(&program) > 1)?;
-    (!run.rules.meets(&kit.trials.errors)).then_some(Operation { program, frame: None })
-}
-
-impl Operation {
-    /// The program with these phrases as its operands. With one operand, it takes the second.
-    pub fn on(&self, kit: &Kit<'_>, operands: [Filling<'_>; 2]) -> Option<Tree> {
-        let frame = self.frame.as_ref().map(|(index, form)| (&kit.parts.frames[*index], form));
-        let whole = frame.map_or(self.program.clone(), |it| Tree::List(vec![it.1.clone()].into()));
-        let spans = operand_spans(kit, &whole, frame.map(|it| &it.0.slot));
-        let mut fillings = spans.iter().rev().zip(operands.into_iter().rev());
-        let filled =
-            fillings.try_fold(whole.clone(), |tree, (span, it)| span.filled(&tree, &it(span)?))?;
-        Some(frame.map_or(filled.clone(), |it| it.0.around(kit.generator, &filled.children()[0])))
-    }
-
-    pub fn shown(&self, kit: &mut Kit<'_>, program: Tree) -> Tree {
-        if self.frame.is_some() {
-            return program;
-        }
-        let program = if self.has_blocks(kit) { kit.marked(&program) } else { program };
-        kit.revealed(&program)
-    }
-
-    pub fn has_blocks(&self, kit: &Kit<'_>) -> bool {
-        self.frame.is_none() && kit.lists(&self.program).len() > 1
-    }
-}
+use crate::produce::spans::{Span, renamed, words};
 
 /// The least integer is left out: a lexer that reads the digits and then the sign cannot take it.
 fn is_written(kit: &Kit<'_>, value: &BigInt) -> bool {
@@ -159,8 +39,7 @@ fn computed(
                     operation.on(kit, [&|it| literal(kit, it, a), &|it| literal(kit, it, b)])?;
                 let shown = operation.shown(kit, program.clone());
                 let text = kit.trials.normal_run(&shown)?.outcome.plain_text();
-                let mut numbers = text.split(|it: char| it != '-' && !it.is_ascii_digit());
-                numbers.any(|it| it == value.to_string()).then(|| match &operation.frame {
+                shows(&text, value).then(|| match &operation.frame {
                     None => Some(kit.phrases(&program)),
                     Some((_, form)) => program
                         .descendants()
@@ -174,7 +53,7 @@ fn computed(
     found
 }
 
-pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let power = |exponent: u32| -> BigInt { BigInt::from(1) << exponent };
     let (top, bottom): (BigInt, BigInt) = match kit.generator.language.integers() {
         Integers::Wrapping(bits) => (power(bits - 1) - 1, -power(bits - 1)),
@@ -227,15 +106,13 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let computed = computed(kit, &all, &values, &top);
     let mut found = Vec::new();
     for operation in &all {
-        let mut only_moves = true;
+        let only_moves = operation.only_moves(kit);
         for (turn, pair) in pairs.iter().enumerate() {
             let [a, b] = pair.each_ref().map(|value| {
                 let (kit, computed) = (&*kit, &computed);
                 move |span: &Span<'_>| {
                     let made = || computed.iter().find(|it| it.0 == *value).map(|it| it.1.clone());
-                    let is_number =
-                        span.phrases()[0].descendants().any(|it| matches!(it, Tree::Int(_)));
-                    if is_number {
+                    if has_number(&span.phrases()[0]) {
                         literal(kit, span, value).or_else(made)
                     } else {
                         Some(span.phrases().to_vec())
@@ -245,13 +122,10 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             let Some(program) = operation.on(kit, [&a, &b]) else { continue };
             let program = operation.shown(kit, program);
             let Some(run) = kit.trials.run(&program) else { continue };
-            // A form that only moves its operands about needs a few small pairs, and the largest number.
-            let text = run.outcome.plain_text();
-            only_moves &= turn > 2 || pair.iter().any(|it| text.contains(&it.to_string()));
-            let is_plain = run.outcome.status == Status::Ok && !operation.has_blocks(kit);
-            let is_spared = only_moves && depth == Depth::Core && is_plain;
-            if !is_spared || turn <= 2 || pair[1] == top {
-                found.push(program);
+            // A form that only moves its operands about needs a small pair, a negative and the largest.
+            let is_spared = only_moves && depth == Depth::Core && run.outcome.status == Status::Ok;
+            if !is_spared || turn == 0 || pair[1] == n(-7) && pair[0] == n(2) || pair[1] == top {
+                found.push((program, operation.about()));
             }
         }
     }
@@ -259,7 +133,7 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
 }
 
 /// Each form on names, since a compiler may treat a literal apart.
-pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
+pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let Some(binder) = kit.parts.binders.first() else { return Vec::new() };
     let mut found = Vec::new();
     for operation in operations(kit) {
@@ -279,8 +153,7 @@ pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             let [a, b] = [(&first, reads[0]), (&second, reads[1])].map(|(name, reads)| {
                 let readers = &kit.book.readers;
                 move |span: &Span<'_>| {
-                    let is_number =
-                        span.phrases()[0].descendants().any(|it| matches!(it, Tree::Int(_)));
+                    let is_number = has_number(&span.phrases()[0]);
                     let reader =
                         readers.iter().find(|it| it.0 == *span.place.slot && reads && is_number);
                     Some(reader.map_or(span.phrases().to_vec(), |it| it.1.for_name(name)))
@@ -288,8 +161,20 @@ pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             });
             let program = operation.on(kit, [&a, &b]).filter(|it| *it != operation.program);
             let program = program.and_then(|it| kit.prefixed(&bindings, &it));
-            found.extend(program.map(|it| operation.shown(kit, it)));
+            found.extend(program.map(|it| (operation.shown(kit, it), operation.about())));
         }
     }
     found
+}
+
+/// Each command over values that it must leave as they are.
+pub(super) fn depths(kit: &mut Kit<'_>, _: Depth) -> Vec<Draft> {
+    let Some(one) = kit.pushed_number() else { return Vec::new() };
+    let all = operations(kit);
+    let over_others = |operation: Operation| {
+        let program = kit.prefixed(&[&one[..]; 3].concat(), &operation.program)?;
+        let program = kit.numbered(&program, 2);
+        Some((kit.revealed(&program), operation.about()))
+    };
+    all.into_iter().filter_map(over_others).collect()
 }

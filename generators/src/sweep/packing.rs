@@ -3,41 +3,18 @@
 use rulebench_semantics::{Outcome, Status, Tree};
 
 use super::kit::Kit;
+use super::member::is_normal;
 use crate::produce::execution::probes::appended;
 use crate::produce::sample::Sample;
 use crate::produce::spans::{parentheses, size, words};
 
-/// The members that are fair tests.
-pub(super) struct Members {
-    pub normal: Vec<Sample>,
-    /// An error ends a program, so each of these takes a case.
-    pub failing: Vec<Sample>,
-}
-
-impl Members {
-    /// Errors are caught if the language has a way to.
-    pub fn of(kit: &mut Kit<'_>, trees: &[Tree]) -> Members {
-        let fair = trees.iter().filter_map(|tree| {
-            let own = kit.trials.fair(tree)?;
-            let handler = kit.parts.handler.as_ref().filter(|_| !is_normal(&own));
-            let caught = handler.and_then(|it| kit.trials.fair(&it.around(&kit.phrases(tree))));
-            Some(caught.filter(is_normal).unwrap_or(own))
-        });
-        let (normal, failing) = fair.partition(is_normal);
-        Members { normal, failing }
-    }
-}
-
-fn is_normal(sample: &Sample) -> bool {
-    sample.run.outcome.status == Status::Ok
-}
-
 /// Programs of about `longest` bytes, or less where members get in each other's way.
-pub(super) fn packed(kit: &mut Kit<'_>, members: &[Sample], longest: usize) -> Vec<Sample> {
+pub(super) fn packed(kit: &mut Kit<'_>, members: &[&Sample], longest: usize) -> Vec<Sample> {
     let grammar = kit.generator.grammar;
     let is_bracketed = |it: &&Sample| it.run.program.iter().any(|it| parentheses(grammar, it) > 0);
     // Some parsers are slow on parentheses, so those that have any are kept together.
-    let (bracketed, plain): (Vec<&Sample>, Vec<&Sample>) = members.iter().partition(is_bracketed);
+    let (bracketed, plain): (Vec<&Sample>, Vec<&Sample>) =
+        members.iter().copied().partition(is_bracketed);
     // So are those that repeat: a small fault makes them endless, and a corpus may leave them out.
     let repeats =
         |it: &&Sample| it.run.program.iter().any(|tree| it.run.steps > 2 * size(tree) as u64);
@@ -76,8 +53,8 @@ pub(super) fn end_in_errors(kit: &mut Kit<'_>, programs: &mut [Sample], left_out
     }
 }
 
-fn joined(kit: &mut Kit<'_>, members: &[&Sample]) -> Option<Sample> {
-    let mut program = members[0].run.program.clone()?;
+pub(super) fn joined(kit: &mut Kit<'_>, members: &[&Sample]) -> Option<Sample> {
+    let mut program = members.first()?.run.program.clone()?;
     // Where only the last value of each name shows, the members must not share any.
     let shows_names = !kit.generator.language.has_output();
     let mut taken = if shows_names { words(std::slice::from_ref(&program)) } else { Vec::new() };

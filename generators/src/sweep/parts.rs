@@ -3,6 +3,7 @@
 use rulebench_semantics::syntax::{Grammar, Slot};
 use rulebench_semantics::{Outcome, Tree};
 
+use super::member::About;
 use crate::produce::execution::forms::{constants, forms};
 use crate::produce::execution::phrasebook;
 use crate::produce::execution::probes::{main_list, revealed};
@@ -29,6 +30,10 @@ pub(super) struct Binder {
 }
 
 impl Binder {
+    pub fn about(&self) -> About {
+        self.binds.last().map_or(About::Scope, |it| About::Construct(it.head()))
+    }
+
     pub fn binding(&self, name: &Tree, number: i64) -> Vec<Tree> {
         let numbered = self.binds.iter().map(|it| renamed(it, &Tree::Int(1), &Tree::Int(number)));
         numbered.map(|it| renamed(&it, &self.name, name)).collect()
@@ -190,6 +195,26 @@ fn shows_number(trials: &mut Trials<'_>, phrases: &[Tree]) -> bool {
     })
 }
 
+/// A value, a word and a command, and then the word and another command, where that gives the value back.
+fn stores(trials: &mut Trials<'_>, book: &Phrasebook, value: &[Tree]) -> Vec<Tree> {
+    let generator = trials.generator;
+    let word = book.idioms.iter().find(|it| it.size == 1 && it.program.descendants().any(is_word));
+    let Some(word) = word.and_then(|it| main_list(generator, &it.program)) else { return Vec::new() };
+    let mut commands = constants(generator, word.slot);
+    commands.retain(|it| matches!(it, Tree::Node(..)));
+    let other: Vec<Tree> = (word.phrases.iter())
+        .map(|it| with_leaves(it, &mut |it| is_word(it).then(|| unknown_like(it))))
+        .collect();
+    let mut found = Vec::new();
+    for (put, get) in commands.chunks(1).flat_map(|a| commands.chunks(1).map(move |b| (a, b))) {
+        let [own, unbound] = [word.phrases, &other].map(|it| [value, word.phrases, put, it, get].concat());
+        if shows_number(trials, &own) && !shows_number(trials, &unbound) {
+            found.push(Tree::List(own.into()));
+        }
+    }
+    found
+}
+
 fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Binder> {
     let (generator, mut found) = (trials.generator, Vec::<Binder>::new());
     let is_value =
@@ -197,9 +222,10 @@ fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Bin
     let value =
         book.idioms.iter().find(is_value).map(|it| it.program.children()).unwrap_or_default();
     let has_word = |it: &Tree| it.descendants().any(is_word);
-    for entry in book.bindings.iter().filter(|it| matches!(it.program, Tree::List(_))) {
-        let Some(last) = entry.program.children().iter().rposition(has_word) else { continue };
-        let (front, back) = entry.program.children().split_at(last);
+    let programs = book.bindings.iter().map(|it| it.program.clone());
+    for program in programs.chain(stores(trials, book, value)).filter(|it| matches!(it, Tree::List(_))) {
+        let Some(last) = program.children().iter().rposition(has_word) else { continue };
+        let (front, back) = program.children().split_at(last);
         let Some(name) = words(back).pop().filter(|_| !front.is_empty()) else { continue };
         // The number goes where it is bound, or into the body.
         let whole = Tree::List(front.to_vec().into());
@@ -211,10 +237,11 @@ fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Bin
         let marked = marked.filter_map(|gap| Some(gap.filled(&whole, mark)?.children().to_vec()));
         let fronts = [front.to_vec(), [value, &front[1..]].concat()].into_iter().chain(marked);
         let probes = book.probes.iter().filter(|it| it.name.is_none());
-        let mut backs: Vec<Vec<Tree>> = probes.map(|it| [back, &it.phrases].concat()).collect();
+        let mut backs = vec![back.to_vec()];
+        backs.extend(probes.map(|it| [back, &it.phrases].concat()));
         let named =
             || book.probes.iter().filter(|it| it.name.is_some()).map(|it| it.for_name(&name));
-        backs.extend(named().chain([back.to_vec()]));
+        backs.extend(named());
         backs.extend(named().map(|it| [back, &it].concat()));
         let works = |binder: &Binder| {
             let other = Tree::List(binder.shows.clone().into());
@@ -253,5 +280,7 @@ fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Bin
         }
     }
     found.truncate(3);
+    // The first is taken to bind a plain value.
+    found.sort_by_key(|it| it.binds.iter().flat_map(Tree::descendants).count());
     found
 }

@@ -3,19 +3,21 @@
 use rulebench_semantics::syntax::{Lexeme, Slot, plain_layout};
 use rulebench_semantics::{Gap, Tree};
 
+use super::kinds::STRINGS;
 use super::kit::{Depth, Kit};
-use super::packing::{Members, packed};
+use super::member::is_normal;
+use super::packing::packed;
 use crate::produce::leaves::spell;
 use crate::produce::random::Random;
 use crate::produce::sample::Sample;
-use crate::produce::spans::parentheses;
+use crate::produce::spans::{parentheses, renamed};
 
 /// Each takes a case.
 const MOST_WRONG_TOKENS: usize = 5;
 const LONGEST: usize = 300;
 
 /// The idioms with their keywords in each letter case, if case is ignored; with a zero before each
-/// number; with comments; and with each pair of parentheses doubled.
+/// number; with strings out of their quotes; with comments; and with each pair of parentheses doubled.
 pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     let (grammar, book) = (kit.generator.grammar, kit.book);
     if !kit.generator.hints.tests_syntax {
@@ -29,12 +31,21 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     shown.extend(
         super::nesting::operators(kit, Depth::Whole)
             .into_iter()
+            .map(|it| it.0)
             .filter(|it| parentheses(grammar, it) > 0)
             .step_by(4)
             .take(8),
     );
-    let members = Members::of(kit, &shown).normal;
-    let mut packs = packed(kit, &members, LONGEST);
+    let string = Tree::Text("a".into());
+    let with_string = shown.iter().find(|it| it.descendants().any(|it| *it == string)).cloned();
+    let strings = STRINGS.map(|it| Tree::Text(it.into()));
+    shown.splice(
+        0..0,
+        with_string.iter().flat_map(|it| strings.iter().map(|new| renamed(it, &string, new))),
+    );
+    let members: Vec<Sample> =
+        shown.iter().filter_map(|it| kit.trials.fair(it)).filter(is_normal).collect();
+    let mut packs = packed(kit, &members.iter().collect::<Vec<_>>(), LONGEST);
     let whole = packs.len();
     // A block's parentheses cannot be doubled, so these are tried alone too.
     packs.extend(members.iter().rev().take(8).cloned());
@@ -53,10 +64,11 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     };
     let may_double = kit.generator.hints.max_parentheses > 1;
     type Style<'s> = &'s dyn Fn(&Lexeme<'_>) -> Option<String>;
-    let styles: [(Style<'_>, usize); 6] = [
+    let styles: [(Style<'_>, usize); 7] = [
         (&|it| is_number(&it.text).then(|| format!("0{}", it.text)), 1),
         (&|it| is_keyword(&it.text).then(|| it.text.to_uppercase()), whole),
         (&|it| is_keyword(&it.text).then(|| it.text.to_lowercase()), whole),
+        (&|it| unquoted(&it.text), 1),
         (&|it| commented(it, ""), 1),
         (&|it| commented(it, "\n"), 1),
         (&|it| (may_double && ["(", ")"].contains(&&*it.text)).then(|| it.text.repeat(2)), 1),
@@ -76,6 +88,11 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
         found.extend(own.take(count));
     }
     found
+}
+
+fn unquoted(text: &str) -> Option<String> {
+    let inside = text.strip_prefix('"')?.strip_suffix('"')?;
+    (inside.starts_with(char::is_alphabetic) && !inside.contains(' ')).then(|| inside.to_owned())
 }
 
 /// Ill-formed texts: a number with a sign, a word that begins with one, and a number for a name.
