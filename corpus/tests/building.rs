@@ -46,6 +46,19 @@ fn it_is_small_closed_and_kills_all_that_another_search_can() {
     let has_large = |case: &&Case| case.program.split(' ').any(|word| word.len() >= 10);
     let own = || cases.iter().filter(|case| !case.rules.is_empty());
     assert!(own().filter(has_large).count() * 7 < own().count());
+    let own_of = |rule: &str| {
+        let rule = [rule.to_owned()];
+        suite.iter().zip(cases).filter(move |it| it.1.rules == rule).map(|it| it.0)
+    };
+    // A rule's own cases have it on the boundaries, and in the scopes, that the sweeps try.
+    for (rule, text) in [
+        ("div", "2 7 0 - /"),
+        ("eq2", "9007199254740993 9007199254740992 ="),
+        ("if1", "7 0 - ?"),
+        ("callErr", "|> P #P"),
+    ] {
+        assert!(own_of(rule).any(|it| it.text.contains(text)), "{rule}: {text}");
+    }
     let measured = coverage(language, &suite, 99);
     assert_eq!((measured.mutants.killed, measured.mutants.killable), (built.killed, built.killed));
     assert_eq!(

@@ -25,8 +25,8 @@ use crate::points::weights::default_weights;
 
 /// The most of a corpus that is ranked as the rules' own.
 const OWN_PERCENT: usize = 82;
-/// The most that goes to long programs of the sweeps' other members.
-const SWEPT_PERCENT: usize = 16;
+/// The most that goes to long programs of the sweeps' other members. The cores of `cs320-log` fill it.
+const SWEPT_PERCENT: usize = 20;
 
 /// A corpus, and how strong it is.
 pub struct Built {
@@ -98,26 +98,11 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     let mutants: Vec<Mutant> =
         rulebench_generators::mutants(language).into_iter().filter(in_scope).collect();
     let mut offers = Offers::new(generator, &mutants);
-    let most_swept = options.most_cases * super::knob("SWEPT", SWEPT_PERCENT as f64) as usize / 100;
+    let most_swept = options.most_cases * SWEPT_PERCENT / 100;
+    // Members that get no room may still be what kills a mutant.
     let sweeps = Sweeps::of(generator, options.seed, 2 * most_swept);
     let Given { added, fixed, search } = candidates::gather(&mut offers, &sweeps, options)?;
     let swept = Swept::new(&offers, &sweeps);
-    if let Ok(path) = std::env::var("DUMP") {
-        let mut out = String::new();
-        for rule in language.rule_ids() {
-            for m in swept.of_rule(rule) {
-                out += &format!(
-                    "{} {} {} {:?} | {}\n",
-                    m.family,
-                    m.is_core,
-                    language.rules()[rule].name,
-                    m.sample.run.outcome.status,
-                    m.sample.text.split_whitespace().collect::<Vec<_>>().join(" ")
-                );
-            }
-        }
-        std::fs::write(format!("{path}/{}.dump", language.name()), out).unwrap();
-    }
     let subjects = Subject::all(&offers);
     let given: Vec<(usize, Purpose)> = (added.iter().copied().chain(fixed))
         .map(|offer| (offer, purpose_of(&offers, &subjects, offer)))

@@ -1,12 +1,14 @@
 //! Says which rule a member of a sweep tries, of all those that it uses.
 
 use rulebench_generators::{About, Member, Sweeps};
+use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, RuleId, RuleSet};
 
 use super::offers::Offers;
 
-/// A rule with this much less to it than another of its construct only passes work or an error on.
-const MINOR: f64 = 0.6;
+/// A rule with this much less to it than another of its construct only passes work on. At 0.6,
+/// `appLeftRed` of `cs320-fun` takes the members of `appRec`.
+const MINOR: f64 = 0.75;
 
 /// For each member, the rule that should lose points if it fails. One that tries the reading of text has none.
 pub(crate) fn owners(offers: &Offers<'_>, sweeps: &Sweeps<'_>) -> Vec<Option<RuleId>> {
@@ -41,7 +43,7 @@ impl Judge<'_> {
                 let first_error = offers.leading_rule(own().filter(|&it| self.is_error(it)));
                 first_error.or_else(main).or_else(|| self.most_involved(member))
             }
-            About::Error => offers.leading_rule(errors()),
+            About::Error => offers.leading_rule(errors()).or_else(|| self.most_involved(member)),
             About::Control | About::Scope => self.most_involved(member),
             About::Text => None,
         }
@@ -62,7 +64,10 @@ impl Judge<'_> {
                 (About::Control, None) => true,
                 _ => false,
             };
-            let is_fit = !is_scaffolding && construct.is_none_or(is_written);
+            let only_groups =
+                |head| matches!(grammar.fields(head), [it] if matches!(it.slot, Slot::List(..)));
+            let is_fit =
+                !is_scaffolding && construct.is_none_or(|it| is_written(it) && !only_groups(it));
             let ways = self.offers.ways(rule).to_bits();
             (is_fit, is_of_control, decides, self.shortest[rule.index()], ways)
         };
@@ -78,7 +83,7 @@ impl Judge<'_> {
         let mut rules = offers.generator.language().rule_ids();
         construct.is_some()
             && rules.any(|it| {
-                self.construct(it) == construct && offers.ways(rule) < super::knob("MINOR", 0.75) * offers.ways(it)
+                self.construct(it) == construct && offers.ways(rule) < MINOR * offers.ways(it)
             })
     }
 

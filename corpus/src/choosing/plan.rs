@@ -1,6 +1,6 @@
 //! Divides a corpus's room among the rules' own cases, `syntax` and longer `programs`.
 //!
-//! Each rule's best case, then the sweeps, and then more own cases get all the room that can be spared.
+//! Each rule's best case, then the sweeps' long programs, and then more own cases get all the room that can be spared.
 //! What cannot be is a case against each mutant that they miss, the fixed texts, and a few long programs.
 
 use rulebench_semantics::{RuleId, Runner};
@@ -10,8 +10,8 @@ use super::offers::{Goal, Offer, Offers};
 use super::selection::Queue;
 use super::subject::Subject;
 
-/// The least of a corpus that goes to long programs.
-const LONG_PERCENT: usize = 8;
+/// The least of a corpus that goes to long generated programs.
+const LONG_PERCENT: usize = 4;
 /// The most that goes to odd words which no other case has.
 const WORDS_PERCENT: usize = 3;
 /// What a program costs beside its tokens. Room is short, so few and long ones are best.
@@ -74,9 +74,7 @@ impl<'a> Plan<'a> {
             for &(offer, purpose) in given.iter().chain(&wanted[..count]).take(size) {
                 plan.take(offer, purpose);
             }
-            plan.add_programs(size.min(
-                plan.cases.len() + size * super::knob("LONG", LONG_PERCENT as f64) as usize / 100,
-            ));
+            plan.add_programs(size.min(plan.cases.len() + size * LONG_PERCENT / 100));
             plan.add_odd_words(size.min(plan.cases.len() + size * WORDS_PERCENT / 100));
             plan.kill_the_rest(overhead, size + 1);
             plan

@@ -4,7 +4,7 @@
 //! gains by the pairs of a mutant and a context that no better case of the rule shows. It costs its
 //! bulk, and the other mutants that it kills, which is how it *leans* on other rules. Leaning again
 //! where the rule's earlier cases lean costs more each time, so that no one fault elsewhere takes
-//! all of a rule's points.
+//! all of a rule's points. A case of sweeps' members has a worth of its own besides.
 
 use std::collections::{HashMap, HashSet};
 
@@ -18,6 +18,11 @@ use super::subject::{Kills, Showing, Subject};
 
 /// What the first kill of a mutant gains, beside the weights of contexts.
 const FIRST_KILL: f64 = 40.0;
+/// What contexts count for. At 1, cases gather definitions that have nothing to do with their rule.
+const CONTEXTS: f64 = 0.2;
+/// What a case costs the more if there is room for only one a rule. Without it, the error rules of
+/// `cs320-fun` take two cases for what one can show, and `appFun` gets 6 and not 10.
+const TOKENS_IF_CROWDED: f64 = 1000.0;
 /// For a rule that some other candidate does without.
 const TOKENS_AN_OPTIONAL_RULE: f64 = 20.0;
 /// A rule that this share of short programs use, such as the one that prints, is not held against any.
@@ -50,8 +55,18 @@ pub(crate) fn ranked(
     for own in candidates.chunk_by(|a, b| a.subject == b.subject) {
         tallies[own[0].subject] = Tally::of(offers, own);
     }
-    let mut ranking =
-        Ranking { offers, subjects, runner, tallies, counts_sweeps: false, taken: spoken_for, order: Vec::new() };
+    let crowding =
+        TOKENS_IF_CROWDED * (subjects.len() as f64 / most.max(1) as f64).min(1.0).powi(2);
+    let mut ranking = Ranking {
+        offers,
+        subjects,
+        runner,
+        tallies,
+        crowding,
+        counts_sweeps: false,
+        taken: spoken_for,
+        order: Vec::new(),
+    };
     // A rule with few candidates chooses before another can take them.
     let mut turns: Vec<&[OwnCase]> = candidates.chunk_by(|a, b| a.subject == b.subject).collect();
     turns.sort_by_key(|own| own.len());
@@ -104,7 +119,9 @@ struct Ranking<'a> {
     subjects: &'a [Subject],
     runner: Runner<'a>,
     tallies: Vec<Tally>,
-    /// Not for a rule's first case, which should be its plainest.
+    /// What a case costs the more, in tokens, where the rules are many.
+    crowding: f64,
+    /// Not for an ordinary rule's first case, which should be its plainest.
     counts_sweeps: bool,
     taken: HashSet<usize>,
     order: Vec<OwnCase>,
@@ -112,8 +129,9 @@ struct Ranking<'a> {
 
 impl Ranking<'_> {
     fn take_best_of(&mut self, cases: &[OwnCase], until: usize) {
-        let mut queue =
-            Queue::new(cases.iter().map(|it| self.gain(it) / self.bulk(it) + it.showing.swept).enumerate());
+        let mut queue = Queue::new(
+            cases.iter().map(|it| self.gain(it) / self.bulk(it) + it.showing.swept).enumerate(),
+        );
         while self.order.len() < until
             && let Some(best) = queue.best(|place| self.worth(&cases[place]))
         {
@@ -167,8 +185,7 @@ impl Ranking<'_> {
         });
         let gain = f64::from(u8::from(tally.killed == 0))
             + FIRST_KILL * first_kills.sum::<f64>()
-            + super::knob("CTX", 0.5) * in_contexts.sum::<f64>()
-            ;
+            + CONTEXTS * in_contexts.sum::<f64>();
         // A blunt fault in a rule that all others need fails all the cases of some of those. Then
         // it must fail all of the rule's own too.
         let is_needed_by_all =
@@ -186,6 +203,7 @@ impl Ranking<'_> {
         let optional = optional.filter(|&goal| offers.commonness(goal) < UNAVOIDABLE);
         let optional: f64 = optional.map(|goal| 1.0 + 2.0 * tally.leanings(goal)).sum();
         offers.bulk(self.subjects[case.subject].rule, &offer.sample, offer.tokens)
+            + self.crowding
             + TOKENS_AN_OPTIONAL_RULE * optional * self.strictness(case)
     }
 
@@ -204,6 +222,7 @@ impl Ranking<'_> {
             _ => 0.0,
         };
         self.gain(case)
-            / (self.bulk(case) + TOKENS_A_LEANING * kills.iter().map(leaning).sum::<f64>()) + if self.counts_sweeps { case.showing.swept } else { 0.0 }
+            / (self.bulk(case) + TOKENS_A_LEANING * kills.iter().map(leaning).sum::<f64>())
+            + if self.counts_sweeps || self.is_error(case) { case.showing.swept } else { 0.0 }
     }
 }

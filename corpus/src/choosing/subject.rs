@@ -40,7 +40,7 @@ pub(crate) struct Showing {
     pub kills: Kills,
     /// The contexts that concern the rule, each with its weight.
     pub contexts: Vec<(Context, f64)>,
-    /// What the members of sweeps in it gain.
+    /// What it is worth for the members of sweeps in it, if it has any.
     pub swept: f64,
 }
 

@@ -7,10 +7,9 @@ use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
 use rulebench_generators::{About, Member, Sample, Sweeps};
-use rulebench_semantics::{RuleId, RuleSet, Runner, Status, Tree};
+use rulebench_semantics::{RuleId, Runner, Status, Tree};
 
 use super::contexts::{Context, Contexts};
-use super::knob;
 use super::offers::{Offers, is_large, tokens};
 use super::owners::owners;
 use super::selection::Queue;
@@ -19,10 +18,16 @@ use super::subject::{Kills, Showing, Subject};
 /// A case has room for this many of the shorter members, within these numbers of tokens.
 const MEMBERS_A_CASE: usize = 6;
 const CASE_TOKENS: (usize, usize) = (24, 66);
-/// No rule has been seen to win a place for more.
+/// This bounds the work for a rule that has hundreds of members.
 const MOST_CASES: usize = 14;
-/// What a member gains for being one, beside the weights of its new contexts.
-const GAIN_A_MEMBER: f64 = 16.0;
+/// What the first case of a rule is worth for each root of the cases that its members would fill, beside
+/// a first kill's 0.5 or so. At a third of these, 2 fewer faults of `cs320-log` cost their own rule most.
+const WORTH_OF_ORDINARY: f64 = 0.9;
+const WORTH_OF_ERROR: f64 = 0.3;
+/// What a member gains for being one, beside the root of the weights of its new contexts.
+const GAIN_A_MEMBER: f64 = 8.0;
+/// How fast a family's later members lose their gain, so that each family gets its turn.
+const DECAY: f64 = 0.4;
 
 /// A member of a core, in a form that ends normally if it has one.
 struct Entry<'a> {
@@ -69,23 +74,7 @@ impl<'a> Swept<'a> {
         let mut lengths: Vec<usize> = entries.iter().map(|it| it.tokens).collect();
         lengths.sort_unstable();
         let short = lengths.get(lengths.len() / 10).copied().unwrap_or(0);
-        let case_tokens = (MEMBERS_A_CASE * short).clamp(CASE_TOKENS.0, knob("LEN", 66.0) as usize);
-        if std::env::var("BOOK").is_ok() {
-            eprintln!(
-                "{}",
-                language
-                    .rule_ids()
-                    .map(|r| format!(
-                        "{}{}:{:.1}{}",
-                        language.rules()[r].name,
-                        if language.rules()[r].is_error { "!" } else { "" },
-                        offers.ways(r),
-                        if generator.constructs()[r].is_some() { "" } else { "N" }
-                    ))
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            );
-        }
+        let case_tokens = (MEMBERS_A_CASE * short).clamp(CASE_TOKENS.0, CASE_TOKENS.1);
         Swept { sweeps, owners: owners(offers, sweeps), entries, case_tokens }
     }
 
@@ -98,53 +87,65 @@ impl<'a> Swept<'a> {
     /// The subject's members, a few to a program. Those that use the same rules go together, so that a
     /// fault in one of those fails few of the programs.
     pub(crate) fn packs(&self, offers: &Offers<'_>, subject: &Subject) -> Vec<Pack> {
+        let (generator, members) = (offers.generator, self.sweeps.members());
         let longest = self.case_tokens.max(subject.longest);
-        let most_rules = subject.most_rules + knob("RULES", 0.0) as usize;
-let own = self.entries.iter().filter(|it| {
+        // A member shows its result in one way, which may take a rule more than the simplest.
+        let most_rules = subject.most_rules + 1;
+        let own = self.entries.iter().filter(|it| {
             self.owners[it.place] == Some(subject.rule)
                 && it.tokens <= longest
                 && it.sample.run.rules.len() <= most_rules
         });
-        let mut left = by_novelty(own.collect(), &mut HashSet::new());
-        let is_error = offers.generator.language().rules()[subject.rule].is_error;
-let cases = left.iter().map(|it| it.0.tokens).sum::<usize>().div_ceil(longest) as f64;
-let claim = cases.sqrt() * if is_error { knob("EPACK", 0.2) } else { knob("PACK", 0.3) };
-let (runner, mut packs) = (&mut Runner::new(offers.generator.language()), Vec::new());
-        let has_large =
-            |it: &Sample| it.run.program.iter().flat_map(Tree::descendants).any(is_large);
+        let mut left = by_novelty(own.collect(), &mut HashSet::new(), f64::sqrt);
+        // What follows an error is the first thing to know of it.
+        left.sort_by_key(|it| members[it.place].about != About::Error);
+        let is_error = generator.language().rules()[subject.rule].is_error;
+        let cases = left.iter().map(|it| it.tokens).sum::<usize>().div_ceil(longest) as f64;
+        let worth = cases.sqrt() * if is_error { WORTH_OF_ERROR } else { WORTH_OF_ORDINARY };
+        let (runner, mut packs) = (&mut Runner::new(generator.language()), Vec::new());
         while !left.is_empty() && packs.len() < MOST_CASES {
-            let (first, _) = left.remove(0);
-            let (mut sample, mut members, mut length) =
-                (first.sample.clone(), vec![first.place], first.tokens);
-            for is_choosy in [true, false] {
-                left.retain(|&(other, _)| {
-                    let mut rules: RuleSet = sample.run.rules.clone();
-                    let is_alike = !rules.absorb(&other.sample.run.rules)
-                        && has_large(other.sample) == has_large(&sample);
-                    let fits = sample.run.outcome.status == Status::Ok
-                        && (is_alike || other.sample.run.outcome.status == Status::Ok)
-                        && length + other.tokens <= longest
-                        && rules.len() <= most_rules
-                        && (is_alike || !is_choosy);
-                    let Some(whole) =
-                        fits.then(|| self.sweeps.joined(&[&sample, other.sample])).flatten()
-                    else {
-                        return true;
-                    };
-                    (sample, length) = (whole, length + other.tokens);
-                    members.push(other.place);
-                    false
-                });
-            }
-            let contexts = Contexts::of(runner, offers.generator.constructs(), &sample);
+            let (sample, members) = self.take_some(&mut left, longest, most_rules);
+            let contexts = Contexts::of(runner, generator.constructs(), &sample);
             let showing = Showing {
                 kills: subject.kills(offers, runner, &sample, Kills::MAX),
                 contexts: subject.concerns(offers, &contexts),
-                swept: claim / (packs.len() as f64 + 0.5),
+                swept: worth / (packs.len() as f64 + 0.5),
             };
             packs.push(Pack { sample, showing, members });
         }
         packs
+    }
+
+    /// Takes out the first entry and those that fit after it, and gives their program and their places.
+    fn take_some(
+        &self,
+        left: &mut Vec<&Entry<'_>>,
+        longest: usize,
+        most_rules: usize,
+    ) -> (Sample, Vec<usize>) {
+        let first = left.remove(0);
+        let (mut sample, mut places, mut length) =
+            (first.sample.clone(), vec![first.place], first.tokens);
+        let has_large =
+            |it: &Sample| it.run.program.iter().flat_map(Tree::descendants).any(is_large);
+        let is_normal = |it: &Sample| it.run.outcome.status == Status::Ok;
+        for takes_unlike in [false, true] {
+            left.retain(|other| {
+                let mut rules = sample.run.rules.clone();
+                let is_alike = !rules.absorb(&other.sample.run.rules)
+                    && has_large(other.sample) == has_large(&sample);
+                let fits = is_normal(&sample)
+                    && (is_alike || (takes_unlike && is_normal(other.sample)))
+                    && length + other.tokens <= longest
+                    && rules.len() <= most_rules;
+                let whole = fits.then(|| self.sweeps.joined(&[&sample, other.sample]));
+                let Some(whole) = whole.flatten() else { return true };
+                (sample, length) = (whole, length + other.tokens);
+                places.push(other.place);
+                false
+            });
+        }
+        (sample, places)
     }
 
     /// At most `most` long programs, of the members that are not `taken`. Those that add most to the
@@ -154,34 +155,37 @@ let (runner, mut packs) = (&mut Runner::new(offers.generator.language()), Vec::n
             self.entries.iter().partition(|it| taken.contains(&it.place));
         let seen = &mut done.iter().flat_map(|it| &it.contexts).copied().collect();
         let members = self.sweeps.members();
-        let cores = by_novelty(left, seen).into_iter().map(|it| &members[it.0.place]);
-        let others = members.iter().filter(|it| !it.is_core);
-        self.sweeps.packed(&cores.chain(others).collect::<Vec<_>>(), most)
+        let cores = by_novelty(left, seen, |it| it).into_iter().map(|it| &members[it.place]);
+        let mut others: Vec<(usize, &Member)> = Vec::new();
+        for family in members.chunk_by(|a, b| a.family == b.family) {
+            others.extend(family.iter().filter(|it| !it.is_core).enumerate());
+        }
+        others.sort_by_key(|it| it.0);
+        let others = others.into_iter().map(|it| it.1);
+        self.sweeps.densely(&cores.chain(others).collect::<Vec<_>>(), most)
     }
 }
 
-/// The entries with their gains, the most for the tokens first. A family's later members gain less.
+/// The entries, the most gain for the `cost` of their tokens first.
 fn by_novelty<'e, 'a>(
     entries: Vec<&'e Entry<'a>>,
     seen: &mut HashSet<Context>,
-) -> Vec<(&'e Entry<'a>, f64)> {
+    cost: fn(f64) -> f64,
+) -> Vec<&'e Entry<'a>> {
     let mut counts: HashMap<usize, f64> = HashMap::new();
-    let gain = |entry: &Entry<'_>, seen: &HashSet<Context>, counts: &HashMap<usize, f64>| {
+    let worth = |place: usize, seen: &HashSet<Context>, counts: &HashMap<usize, f64>| {
+        let entry = entries[place];
         let new = entry.contexts.iter().filter(|it| !seen.contains(it));
-        let new = new.map(|it| it.weight()).sum::<usize>() as f64;
-        (GAIN_A_MEMBER + new.sqrt() * knob("NOVEL", 2.0))
-            / (1.0 + counts.get(&entry.family).unwrap_or(&0.0)).powf(knob("DECAY", 0.4))
-    };
-    let worth = |place: usize, seen: &_, counts: &_| {
-        gain(entries[place], seen, counts) / (entries[place].tokens.max(1) as f64).powf(knob("TOK", 0.5))
+        let gain = GAIN_A_MEMBER + (new.map(|it| it.weight()).sum::<usize>() as f64).sqrt();
+        let earlier = counts.get(&entry.family).unwrap_or(&0.0);
+        gain / (1.0 + earlier).powf(DECAY) / cost(entry.tokens.max(1) as f64)
     };
     let mut queue = Queue::new((0..entries.len()).map(|it| (it, worth(it, seen, &counts))));
     let mut order = Vec::new();
     while let Some(best) = queue.best(|it| worth(it, seen, &counts)) {
-        let entry = entries[best];
-        order.push((entry, gain(entry, seen, &counts)));
-        seen.extend(&entry.contexts);
-        *counts.entry(entry.family).or_default() += 1.0;
+        order.push(entries[best]);
+        seen.extend(&entries[best].contexts);
+        *counts.entry(entries[best].family).or_default() += 1.0;
     }
     order
 }

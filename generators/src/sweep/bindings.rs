@@ -2,8 +2,8 @@
 
 use rulebench_semantics::Tree;
 
+use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
-use super::member::{About, Draft};
 use super::parts::Binder;
 use crate::produce::execution::forms::{constants, heads};
 use crate::produce::spans::{is_constant, places, renamed, words};
@@ -27,7 +27,7 @@ pub(super) fn bindings(kit: &mut Kit<'_>, _: Depth) -> Vec<Draft> {
         }
         for second in binders.iter().filter(|it| !std::ptr::eq(*it, binder)) {
             let after = kit.mark(8, &name);
-            add(&[&first, &second.showing(&name), &after], About::Scope);
+            add(&[&first, &second.showing(&name), &after], About::Error);
             add(&[&first, &second.binding(&name, 3), &shown], About::Scope);
         }
     }

@@ -2,8 +2,8 @@
 
 use rulebench_semantics::Tree;
 
-use super::kit::{Depth, Kit, has_number, heads_of};
-use super::parts::Binder;
+use super::kit::{Depth, Kit, heads_of};
+use super::parts::{Binder, has_number};
 use crate::produce::execution::forms::forms;
 use crate::produce::positions::positions;
 use crate::produce::spans::{is_word, places, renamed, size, words};

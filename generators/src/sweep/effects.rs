@@ -1,9 +1,9 @@
 //! An effect or an error in each operand of each form, whether that operand runs or must be skipped.
 
-use rulebench_semantics::{Status, Tree};
+use rulebench_semantics::{Head, RuleSet, Status, Tree};
 
+use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
-use super::member::{About, Draft};
 use super::operations::operations;
 use super::parts::Frame;
 use crate::produce::execution::forms::{constants, forms, uniform};
@@ -14,6 +14,59 @@ struct Tracer {
     before: Vec<Tree>,
     /// It has the number 1 where the constant goes.
     phrase: Tree,
+}
+
+impl Tracer {
+    fn of(&self, constant: &Tree) -> Tree {
+        renamed(&self.phrase, &Tree::Int(1), constant)
+    }
+
+    fn program(&self, kit: &Kit<'_>, frame: &Frame, phrase: &Tree) -> Tree {
+        let program = frame.around(kit.generator, phrase);
+        kit.prefixed(&self.before, &program).unwrap_or(program)
+    }
+
+    /// A comparison may be built of two, and run its operands again only if the first one fails.
+    fn in_all_operands(&self, kit: &Kit<'_>, frame: &Frame, plain: &Tree) -> [Draft; 2] {
+        [plain, &renamed(plain, &Tree::Int(2), &Tree::Int(9))].map(|plain| {
+            let traced =
+                plain.with_children(plain.children().iter().map(|it| self.of(it)).collect());
+            (self.program(kit, frame, &traced), About::Construct(plain.head()))
+        })
+    }
+
+    /// A check of one operand may come before the other is worked out, or only after. The core has
+    /// those in which an error must keep the effect from happening.
+    fn in_each_operand(
+        &self,
+        kit: &mut Kit<'_>,
+        frame: &Frame,
+        plain: &Tree,
+        depth: Depth,
+    ) -> Vec<Draft> {
+        let [first, .., last] = plain.children() else { return Vec::new() };
+        let traced = [(0, first), (plain.children().len() - 1, last)]
+            .map(|(at, it)| plain.replace(&[at], self.of(it)));
+        let alone = kit.trials.run(&frame.around(kit.generator, plain));
+        let error = alone.map(|it| it.outcome).filter(|it| it.status == Status::Error);
+        let mut found = Vec::new();
+        for phrase in &traced {
+            let program = self.program(kit, frame, phrase);
+            let is_skipped =
+                error.is_some() && kit.trials.run(&program).map(|it| it.outcome) == error;
+            if depth == Depth::Whole || is_skipped {
+                found.push((program, About::Construct(plain.head())));
+            }
+        }
+        // Where both groupings of a chain fail, only what is shown first tells them apart.
+        if depth == Depth::Whole && plain.children().len() == 2 {
+            found.push((
+                self.program(kit, frame, &plain.replace(&[0], traced[0].clone())),
+                About::Text,
+            ));
+        }
+        found
+    }
 }
 
 /// The phrases of the frame's sort in the smallest programs, the outermost of each.
@@ -98,7 +151,7 @@ pub(super) fn effects(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
         });
         let mut all = [forms(generator, &frame.slot), uniform(generator, &frame.slot)].concat();
         all.retain(|it| words(it.children()).is_empty() && it.children().iter().any(is_constant));
-        let mut seen = Vec::new();
+        let mut seen: Vec<(Head, RuleSet)> = Vec::new();
         for form in &all {
             let (fields, about) =
                 (generator.grammar.fields(form.head()), About::Construct(form.head()));
@@ -113,34 +166,24 @@ pub(super) fn effects(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
             {
                 let plain = form.replace(&[0], first.clone()).replace(&[last], second);
                 let Some(run) = kit.trials.run(&frame.around(generator, &plain)) else { continue };
-                // One of each way through the rules is enough. A call of a constant can only fail.
-                let is_first_of_its_form = !operators.contains(&form.head())
-                    && seen.iter().all(|it: &(_, _)| it.0 != form.head());
-                let is_wanted = depth == Depth::Whole
-                    || run.outcome.status == Status::Ok
-                    || is_first_of_its_form;
-                if !is_wanted || seen.contains(&(form.head(), run.rules.clone())) {
+                // One of each way through the rules is enough.
+                if seen.contains(&(form.head(), run.rules.clone())) {
                     continue;
                 }
+                // A call of a constant can only fail.
+                let is_only_way =
+                    !operators.contains(&form.head()) && seen.iter().all(|it| it.0 != form.head());
+                let is_wanted =
+                    depth == Depth::Whole || run.outcome.status == Status::Ok || is_only_way;
                 seen.push((form.head(), run.rules));
-                if let Some(Tracer { before, phrase }) = &tracer {
-                    let traced =
-                        plain.children().iter().map(|it| renamed(phrase, &Tree::Int(1), it));
-                    let program = frame.around(generator, &plain.with_children(traced.collect()));
-                    found.push((kit.prefixed(before, &program).unwrap_or(program), about));
-                    // Where both groupings of a chain fail, only what is shown first tells them apart.
-if depth == Depth::Whole && last == 1 {
-    let first = renamed(phrase, &Tree::Int(1), &plain.children()[0]);
-    let chain = plain.replace(&[0], plain.replace(&[0], first));
-    let program = frame.around(generator, &chain);
-    found.push((kit.prefixed(before, &program).unwrap_or(program), About::Text));
-}
-// A check of one operand may come before the other is worked out, or only after.
-                    for at in [0, last].into_iter().filter(|_| depth == Depth::Whole && last > 0) {
-                        let traced = renamed(phrase, &Tree::Int(1), &plain.children()[at]);
-                        let program = frame.around(generator, &plain.replace(&[at], traced));
-                        found.push((kit.prefixed(before, &program).unwrap_or(program), about));
-                    }
+                if let Some(tracer) = &tracer {
+                    found.extend(tracer.in_each_operand(kit, frame, &plain, depth));
+                    found.extend(
+                        tracer
+                            .in_all_operands(kit, frame, &plain)
+                            .into_iter()
+                            .filter(|_| is_wanted),
+                    );
                 }
                 for (at, failing) in
                     (0..=last).flat_map(|at| failing.iter().take(3).map(move |it| (at, it)))

@@ -2,9 +2,9 @@
 
 use rulebench_semantics::Tree;
 
+use super::about::{About, Draft};
 use super::control::{in_each_block, nested};
 use super::kit::{Depth, Kit};
-use super::member::{About, Draft};
 use super::parts::Binder;
 use crate::produce::execution::forms::forms;
 use crate::produce::execution::probes::{appended, main_list};
@@ -71,25 +71,25 @@ fn discarders(kit: &mut Kit<'_>) -> Vec<Vec<Tree>> {
 pub(super) fn after_errors(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let (book, mut found, mut seen) = (kit.book, Vec::new(), Vec::new());
     let discarders = discarders(kit);
-let mut endings = discarders.clone();
+    let mut endings = discarders.clone();
     // Where a mark after the error would show, a loop there only makes a wrong implementation hang.
     let needs_loop = depth == Depth::Whole || !kit.generator.language.has_output();
     endings.extend(book.endless.iter().take(needs_loop.into()).map(|it| kit.phrases(&it.program)));
     let mut kinds = Vec::new();
     // With no handler, an error that a program survives is one that does not stop it.
-let survived = book.recoveries.iter().filter(|_| kit.parts.handler.is_none());
-for entry in book.failures.iter().chain(survived) {
+    let survived = book.recoveries.iter().filter(|_| kit.parts.handler.is_none());
+    for entry in book.failures.iter().chain(survived) {
         if !entry.rules.iter().any(|it| kit.trials.errors.contains(it) && !seen.contains(&it)) {
             continue;
         }
         seen.extend(entry.rules.iter());
         // A mark may leave its number behind, as the operand that the error must lack.
-let cleared = discarders.iter().map(|it| [&kit.mark(7, &entry.program), &it[..]].concat());
-let fronts: Vec<_> = [kit.mark(7, &entry.program)].into_iter().chain(cleared).collect();
-let marked = fronts.iter().find_map(|front| {
-    let whole = kit.prefixed(front, &entry.program)?;
-    entry.rules.is_subset(&kit.trials.run(&whole)?.rules).then_some(whole)
-});
+        let cleared = discarders.iter().map(|it| [&kit.mark(7, &entry.program), &it[..]].concat());
+        let fronts: Vec<_> = [kit.mark(7, &entry.program)].into_iter().chain(cleared).collect();
+        let marked = fronts.iter().find_map(|front| {
+            let whole = kit.prefixed(front, &entry.program)?;
+            entry.rules.is_subset(&kit.trials.run(&whole)?.rules).then_some(whole)
+        });
         found.extend(marked.iter().filter_map(|it| appended(kit.generator, it, &kit.mark(8, it))));
         let own = words(std::slice::from_ref(&entry.program));
         let kind = (own.is_empty(), entry.size > 1);

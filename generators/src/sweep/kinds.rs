@@ -5,8 +5,8 @@ use std::cell::RefCell;
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Run, Status, Tree};
 
+use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
-use super::member::{About, Draft};
 use super::operations::{Operation, operations, pushes};
 use super::parts::Binder;
 use crate::produce::execution::forms::{constants, forms};
@@ -141,22 +141,22 @@ pub(super) fn shortages(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     on_pairs(kit, &pairs, depth, |kit, operation, _, _| has_room_for_errors(kit, operation, depth))
 }
 
-/// The core has no two on which the same rules give the same.
+/// The core has no two with one last operand on which the same rules give the same.
 pub(super) fn awkward_values(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let (awkward, mut seen) = (each(Operand::Awkward), Vec::new());
     let all = [vec![Operand::Own], awkward.clone(), each(Operand::Plain)].concat();
     let pairs = [every_pair(&all, &awkward), every_pair(&awkward, &all)].concat();
     // The sweep of numbers does the rest.
     let has_strings = kit.generator.token_of(&Tree::Text("a".into())).is_some();
-    on_pairs(kit, &pairs, depth, |kit, _, _, run| {
-        let way = (run.rules.clone(), run.outcome.clone());
+    on_pairs(kit, &pairs, depth, |kit, _, [_, last], run| {
+        let way = (last, run.rules.clone(), run.outcome.clone());
         let is_core = has_strings && !seen.contains(&way);
         seen.extend(is_core.then_some(way));
         has_no_error(kit, run) && (is_core || depth == Depth::Whole)
     })
 }
 
-/// A result that is shown as a number and is not one, given to the first operator that can tell.
+/// A result that is shown as a number and is not one, as each operand of the first operator.
 pub(super) fn false_numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let Some(one) = kit.pushed_number().filter(|_| depth == Depth::Core) else { return Vec::new() };
     let number =
@@ -172,10 +172,10 @@ pub(super) fn false_numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     if !run.is_some_and(|it| has_no_error(kit, &it.run)) {
         return Vec::new();
     }
-    let read =
-        |it: &Binder| ([it.binding(&it.name, 12), it.shows.clone()].concat(), About::Scope);
+    let read = |it: &Binder| ([it.binding(&it.name, 12), it.shows.clone()].concat(), About::Scope);
     let mut makers: Vec<(Vec<Tree>, About)> = kit.parts.binders.iter().map(read).collect();
-    makers.extend(awkward_values(kit, Depth::Whole).into_iter().map(|it| (kit.phrases(&it.0), it.1)));
+    makers
+        .extend(awkward_values(kit, Depth::Whole).into_iter().map(|it| (kit.phrases(&it.0), it.1)));
     let (mut found, mut seen) = (Vec::new(), Vec::new());
     for (phrases, about) in makers {
         let mut outcome = |phrases: &[Tree]| {
@@ -186,12 +186,17 @@ pub(super) fn false_numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
         let Some((text, rules, _)) = outcome(&phrases) else { continue };
         let mut pieces = text.split(|it: char| it != '-' && !it.is_alphanumeric());
         let Some(value) = pieces.find_map(|it| it.parse::<i64>().ok()) else { continue };
-        let told =
-            [phrases, number(value)].map(|it| outcome(&[&number(7)[..], &it, &teller].concat()));
-        let way = (rules, value < 0);
+        let (way, plain) = ((rules, value < 0), number(value));
+        // What a name is bound to shows too, so its outcome has more than the number.
+        let is_alike = about == About::Scope || outcome(&plain).is_some_and(|it| it.0 == text);
+        if !is_alike || seen.contains(&way) {
+            continue;
+        }
+        let seven = number(7);
+        let told = [phrases, plain]
+            .map(|it| outcome(&[&seven[..], &it, &teller, &it, &seven, &teller].concat()));
         if let [Some(own), Some(plain)] = told
             && own.0 != plain.0
-            && !seen.contains(&way)
         {
             seen.push(way);
             found.push((own.2, about));

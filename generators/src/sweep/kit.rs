@@ -2,7 +2,7 @@
 
 use rulebench_semantics::{Head, RuleId, Run, Tree};
 
-use super::parts::{Parts, numbered};
+use super::parts::{Parts, has_number, numbered};
 use crate::produce::execution::forms::constants;
 use crate::produce::execution::phrasebook;
 use crate::produce::execution::probes::{main_list, revealed};
@@ -36,10 +36,6 @@ pub(super) fn heads_of(tree: &Tree) -> Vec<Head> {
     heads.sort_unstable();
     heads.dedup();
     heads
-}
-
-pub(super) fn has_number(tree: &Tree) -> bool {
-    tree.descendants().any(|it| matches!(it, Tree::Int(_)))
 }
 
 impl<'a> Kit<'a> {

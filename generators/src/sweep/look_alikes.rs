@@ -2,8 +2,8 @@
 
 use rulebench_semantics::Tree;
 
+use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
-use super::member::{About, Draft};
 use super::parts::Binder;
 use crate::produce::leaves::fair_word;
 use crate::produce::spans::words;
@@ -74,14 +74,14 @@ pub(super) fn look_alikes(kit: &mut Kit<'_>, _: Depth) -> Vec<Draft> {
             found.push((bound_around(kit, binder, &all, &[]), binder.about()));
         }
         // A lexer may take a keyword in any case of letters.
-let recased = generator.grammar.terminals().filter_map(|it| {
-    let (first, rest) = it.split_at_checked(1)?;
-    rest.starts_with(char::is_lowercase).then(|| format!("{first}{}", rest.to_uppercase()))
-});
-let recased: Vec<String> = recased.take(3).collect();
-let all = names(kit, binder, recased.iter().map(String::as_str));
-found.push((bound_around(kit, binder, &all, &[]), About::Text));
-// Where a string is a name, a number that is written alike may be the same one.
+        let recased = generator.grammar.terminals().filter_map(|it| {
+            let (first, rest) = it.split_at_checked(1)?;
+            rest.starts_with(char::is_lowercase).then(|| format!("{first}{}", rest.to_uppercase()))
+        });
+        let recased: Vec<String> = recased.take(3).collect();
+        let all = names(kit, binder, recased.iter().map(String::as_str));
+        found.push((bound_around(kit, binder, &all, &[]), About::Text));
+        // Where a string is a name, a number that is written alike may be the same one.
         let alike = [binder.binding(&Tree::Int(5), 2), binder.showing(&Tree::Text("5".into()))];
         found.push((Tree::List(alike.concat().into()), binder.about()));
     }

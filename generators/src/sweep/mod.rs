@@ -3,8 +3,10 @@
 //!
 //! Each sweep fills the phrasebook's programs in every way of some kind, with the parts that `parts` has
 //! found by running the rules. A filling that is no fair test is dropped. Those that end normally are
-//! then joined, several to a program, so that a family takes few cases.
+//! then joined, several to a program, so that a family takes few cases. Each member says what it tries,
+//! so that a corpus can give it to that rule.
 
+mod about;
 mod bindings;
 mod captures;
 mod control;
@@ -26,9 +28,10 @@ use rayon::prelude::*;
 use rulebench_semantics::{Head, RuleSet, Tree};
 use rustc_hash::FxHashSet;
 
+pub use self::about::About;
+use self::about::Draft;
 use self::kit::{Depth, Kit};
-pub use self::member::{About, Member};
-use self::member::Draft;
+pub use self::member::Member;
 use self::packing::packed;
 use self::parts::Parts;
 use crate::produce::execution::phrasebook;
@@ -70,11 +73,14 @@ const SWEEPS: [(Sweep, usize); 20] = [
 /// so none is longer than this, however little room there is.
 const PACK_LENGTHS: (usize, usize) = (160, 800);
 
+/// Where room is short, one program in so many may go to each kind of spelling, or to a member that fails.
+const ROOM_A_SPELLING: usize = 8;
+const ROOM_A_FAILURE: usize = 10;
+
 /// At most `most` programs. The families have the same members for every seed, which chooses among them
 /// only if there is no room for all. The cores then get the most.
 pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> {
-    let sweeps = Sweeps::of(generator, seed, most);
-    sweeps.packed(&sweeps.members().iter().collect::<Vec<_>>(), most)
+    Sweeps::of(generator, seed, most).by_family(most)
 }
 
 /// The members of all families, before they are joined.
@@ -114,36 +120,9 @@ impl<'a> Sweeps<'a> {
     /// The constructs that only work on values, and have no part in scope or control.
     pub fn operators(&self) -> Vec<Head> {
         let kit = &mut self.kit();
-        if std::env::var("BOOK").is_ok() {
-            let p = |t: &Tree| {
-                self.generator
-                    .grammar
-                    .print(t)
-                    .unwrap_or_default()
-                    .split_whitespace()
-                    .collect::<Vec<_>>()
-                    .join(" ")
-            };
-            for (n, l) in [
-                ("idiom", &kit.book.idioms),
-                ("bind", &kit.book.bindings),
-                ("fail", &kit.book.failures),
-                ("rec", &kit.book.recoveries),
-            ] {
-                eprintln!(
-                    "{n}: {}",
-                    l.iter().map(|e| p(&e.program)).collect::<Vec<_>>().join(" | ")
-                );
-            }
-            for b in &self.parts.binders {
-                eprintln!(
-                    "binder {} // {}",
-                    p(&Tree::List(b.binds.clone().into())),
-                    p(&Tree::List(b.shows.clone().into()))
-                );
-            }
-        }
-        let all = operations::operations(kit);
+        let mut all = operations::operations(kit);
+        let binds = |head| self.parts.binders.iter().any(|it| it.about() == About::Construct(head));
+        all.retain(|it| kit.trials.normal_run(&it.program).is_some() && !binds(it.construct));
         let is_operator = |head| all.iter().all(|it| it.construct != head || it.is_operator(kit));
         all.iter().map(|it| it.construct).filter(|&it| is_operator(it)).collect()
     }
@@ -164,15 +143,33 @@ impl<'a> Sweeps<'a> {
         packing::joined(&mut self.kit(), programs)
     }
 
-    /// At most `most` programs, which hold the first of each family's members, and the other spellings.
-    pub fn packed(&self, members: &[&Member], most: usize) -> Vec<Sample> {
-        let generator = self.generator;
-        let bytes = |is_wanted: fn(&Member) -> bool| -> usize {
-            let normal = members.iter().filter(|it| is_wanted(it)).filter_map(|it| it.normal());
-            normal.map(|it| it.text.len()).sum()
-        };
-        let longest = (2 * bytes(|_| true) / most.max(1)).clamp(PACK_LENGTHS.0, PACK_LENGTHS.1);
-        let cores_need_all = 2 * bytes(|it| it.is_core) > most * longest;
+    /// At most `most` programs that are as full as may be: the first of these members, whatever their
+    /// families, and some other spellings.
+    pub fn densely(&self, members: &[&Member], most: usize) -> Vec<Sample> {
+        let kit = &mut self.kit();
+        let mut all = spelling::respelt(kit);
+        all.truncate(most / ROOM_A_SPELLING);
+        all.extend(spelling::wrong_tokens(kit).into_iter().take(most / ROOM_A_SPELLING));
+        let failing = members.iter().filter(|it| it.normal().is_none());
+        let mut failing: Vec<Sample> = failing.map(|it| it.sample.clone()).collect();
+        all.extend(failing.drain(..failing.len().min(most / ROOM_A_FAILURE)));
+        let normal = members.iter().filter_map(|it| it.normal());
+        let room = [most - all.len(), self.most_bracketed(most)];
+        let mut full = packing::fitted(kit, normal, PACK_LENGTHS.1, room);
+        packing::end_in_errors(kit, &mut full, failing);
+        [full, all].concat()
+    }
+
+    /// Sweeps are about a third of the cases, and the others seldom need any parentheses.
+    fn most_bracketed(&self, most: usize) -> usize {
+        3 * most * self.generator.hints.parentheses_percent / 100
+    }
+
+    /// Each program has members of one family, and the families take turns.
+    fn by_family(&self, most: usize) -> Vec<Sample> {
+        let (generator, members) = (self.generator, &self.members);
+        let bytes: usize = members.iter().filter_map(Member::normal).map(|it| it.text.len()).sum();
+        let longest = (2 * bytes / most.max(1)).clamp(PACK_LENGTHS.0, PACK_LENGTHS.1);
         let in_order = |(family, (_, pace)): (usize, &(Sweep, usize))| {
             let own = |is_core: bool| {
                 members.iter().filter(move |it| it.family == family && it.is_core == is_core)
@@ -181,7 +178,7 @@ impl<'a> Sweeps<'a> {
                 let normal: Vec<&Sample> = own(is_core).filter_map(|it| it.normal()).collect();
                 packed(&mut self.kit(), &normal, longest)
             });
-            let start = if cores_need_all { most } else { first.len().min(4) };
+            let start = first.len().min(4);
             let later = later.into_iter().zip((start..).step_by(2));
             let failing = |is_core, start: usize| {
                 let failing = own(is_core).filter(|it| it.normal().is_none());
@@ -205,8 +202,7 @@ impl<'a> Sweeps<'a> {
             let has_parentheses =
                 it.run.program.iter().any(|it| parentheses(generator.grammar, it) > 0);
             bracketed += usize::from(has_parentheses);
-            // Sweeps are about a third of the cases, and the others seldom need any.
-            let has_room = 100 * bracketed <= 3 * most * generator.hints.parentheses_percent;
+            let has_room = bracketed <= self.most_bracketed(most);
             (has_room || !has_parentheses) && texts.insert(it.text.clone())
         });
         let left_out = all.split_off(most.min(all.len()));

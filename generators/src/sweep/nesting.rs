@@ -3,8 +3,8 @@
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, Outcome, Status, Tree};
 
+use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
-use super::member::{About, Draft};
 use super::parts::Frame;
 use crate::produce::execution::forms::{constants, heads};
 use crate::produce::spans::{is_constant, parentheses};
@@ -43,6 +43,23 @@ fn doubled(kit: &mut Kit<'_>, frame: &Frame, head: Head) -> Option<Draft> {
     Some((frame.around(kit.generator, &wrong), About::Construct(head)))
 }
 
+/// An operator of one operand over each other, which a compiler may merge with it: `not (a <= a)`.
+fn over_each_operator(kit: &mut Kit<'_>, frame: &Frame, head: Head, truths: &[Tree]) -> Vec<Draft> {
+    let mut pairs = vec![[7, 7].map(Tree::Int)];
+    pairs.extend(<&[Tree; 2]>::try_from(truths).ok().cloned());
+    let mut found = Vec::new();
+    for inner in operators_of(kit, &kit.generator.grammar.fields(head)[0].slot) {
+        for pair in &pairs {
+            let phrase = Tree::Node(head, vec![over(kit, inner, pair.clone())].into());
+            let outcome = normal_outcome(kit, frame, &phrase);
+            found.extend(
+                outcome.map(|_| (frame.around(kit.generator, &phrase), About::Construct(head))),
+            );
+        }
+    }
+    found
+}
+
 pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let (generator, mut found) = (kit.generator, Vec::new());
     let truths = kit.parts.frames.iter().flat_map(|it| constants(generator, &it.slot));
@@ -61,6 +78,7 @@ pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
             let fields = generator.grammar.fields(outer);
             if fields.len() == 1 {
                 found.extend(doubled(kit, frame, outer));
+                found.extend(over_each_operator(kit, frame, outer, &truths));
             }
             for (at, field) in fields.iter().enumerate() {
                 for inner in operators_of(kit, &field.slot) {
@@ -92,6 +110,10 @@ pub(super) fn operators(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
                         }
                         let differs =
                             normal_outcome(kit, frame, &other).is_none_or(|it| it != outcome);
+                        // Where grouping makes no difference, a dropped operand may.
+                        if depth == Depth::Whole && !differs && outer == inner {
+                            found.push((program.clone(), About::Text));
+                        }
                         if differs || best.is_none() {
                             best = Some((differs, program));
                         }

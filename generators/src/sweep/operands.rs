@@ -3,9 +3,10 @@
 use num_bigint::BigInt;
 use rulebench_semantics::{Integers, Status, Tree};
 
-use super::kit::{Depth, Kit, has_number};
-use super::member::Draft;
+use super::about::Draft;
+use super::kit::{Depth, Kit};
 use super::operations::{Operation, operations, shows};
+use super::parts::has_number;
 use crate::produce::numbers::thresholds;
 use crate::produce::spans::{Span, renamed, words};
 
@@ -67,6 +68,7 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     pairs.extend(small.map(|pair| pair.map(n)));
     pairs.extend([[top.clone(), n(3)], [n(3), top.clone()], [bottom.clone(), n(1)]]);
     pairs.extend([[inexact.clone(), &inexact - 1], [top.clone(), bottom.clone()]]);
+    pairs.push([power(32), n(0)]);
     if depth == Depth::Whole {
         let small = [
             [0, 0],

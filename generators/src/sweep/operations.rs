@@ -4,8 +4,9 @@ use num_bigint::BigInt;
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, Tree};
 
-use super::kit::{Kit, has_number, heads_of};
-use super::member::About;
+use super::about::About;
+use super::kit::{Kit, heads_of};
+use super::parts::has_number;
 use crate::produce::execution::forms::{forms, uniform};
 use crate::produce::phrasebook::Entry;
 use crate::produce::spans::{Span, places, places_among, renamed, size, words};
@@ -75,7 +76,7 @@ pub(super) fn operations(kit: &mut Kit<'_>) -> Vec<Operation> {
     }
     let mut seen = Vec::new();
     let survived = kit.book.recoveries.iter().filter(|_| kit.parts.handler.is_none());
-let commands = kit.book.idioms.iter().chain(survived).chain(&kit.book.failures);
+    let commands = kit.book.idioms.iter().chain(survived).chain(&kit.book.failures);
     for entry in commands.filter(|_| kit.parts.frames.is_empty()) {
         let is_new = |it: &&Tree| matches!(it, Tree::Node(..)) && !seen.contains(&it.head());
         let last = kit.phrases(&entry.program).iter().rfind(is_new).map(Tree::head);

@@ -8,19 +8,61 @@ use crate::produce::execution::probes::appended;
 use crate::produce::sample::Sample;
 use crate::produce::spans::{parentheses, size, words};
 
+/// How many programs a member is tried in before it starts one.
+const MOST_TRIES: usize = 3;
+
+/// Members are joined only with others of their sort.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Company {
+    Plain,
+    /// Some parsers are slow on parentheses.
+    Bracketed,
+    /// A small fault makes these endless, and a corpus may leave them out.
+    Repeating,
+}
+
+fn company(kit: &Kit<'_>, member: &Sample) -> Company {
+    match &member.run.program {
+        Some(tree) if parentheses(kit.generator.grammar, tree) > 0 => Company::Bracketed,
+        Some(tree) if member.run.steps > 2 * size(tree) as u64 => Company::Repeating,
+        _ => Company::Plain,
+    }
+}
+
+/// Puts each member in turn in a program that has room, and leaves it out if none has and no more
+/// may be started. `most` is of all programs, and of those with parentheses.
+pub(super) fn fitted<'s>(
+    kit: &mut Kit<'_>,
+    members: impl Iterator<Item = &'s Sample>,
+    longest: usize,
+    [most, most_bracketed]: [usize; 2],
+) -> Vec<Sample> {
+    let mut programs: Vec<(Company, Sample)> = Vec::new();
+    for member in members {
+        let own = company(kit, member);
+        let alike = programs.iter_mut().rev().filter(|it| it.0 == own).map(|it| &mut it.1);
+        let mut roomy =
+            alike.filter(|it| it.text.len() + member.text.len() < longest).take(MOST_TRIES);
+        if let Some((whole, program)) = roomy.find_map(|it| Some((joined(kit, &[it, member])?, it)))
+        {
+            *program = whole;
+            continue;
+        }
+        let alike = programs.iter().filter(|it| it.0 == own).count();
+        if programs.len() < most && (own != Company::Bracketed || alike < most_bracketed) {
+            programs.push((own, member.clone()));
+        }
+    }
+    programs.into_iter().map(|it| it.1).collect()
+}
+
 /// Programs of about `longest` bytes, or less where members get in each other's way.
 pub(super) fn packed(kit: &mut Kit<'_>, members: &[&Sample], longest: usize) -> Vec<Sample> {
-    let grammar = kit.generator.grammar;
-    let is_bracketed = |it: &&Sample| it.run.program.iter().any(|it| parentheses(grammar, it) > 0);
-    // Some parsers are slow on parentheses, so those that have any are kept together.
-    let (bracketed, plain): (Vec<&Sample>, Vec<&Sample>) =
-        members.iter().copied().partition(is_bracketed);
-    // So are those that repeat: a small fault makes them endless, and a corpus may leave them out.
-    let repeats =
-        |it: &&Sample| it.run.program.iter().any(|tree| it.run.steps > 2 * size(tree) as u64);
-    let (repeating, plain): (Vec<&Sample>, Vec<&Sample>) = plain.into_iter().partition(repeats);
     let mut done = Vec::new();
-    for mut rest in [&plain[..], &bracketed, &repeating] {
+    for wanted in [Company::Plain, Company::Bracketed, Company::Repeating] {
+        let own: Vec<&Sample> =
+            members.iter().copied().filter(|it| company(kit, it) == wanted).collect();
+        let mut rest = &own[..];
         while let [first, ..] = rest {
             let mut bytes = 0;
             let fits = |it: &&&Sample| {
@@ -54,22 +96,40 @@ pub(super) fn end_in_errors(kit: &mut Kit<'_>, programs: &mut [Sample], left_out
 }
 
 pub(super) fn joined(kit: &mut Kit<'_>, members: &[&Sample]) -> Option<Sample> {
-    let mut program = members.first()?.run.program.clone()?;
     // Where only the last value of each name shows, the members must not share any.
     let shows_names = !kit.generator.language.has_output();
-    let mut taken = if shows_names { words(std::slice::from_ref(&program)) } else { Vec::new() };
+    let may_clash = !shows_names && members.len() == 2;
+    appended_all(kit, members, shows_names)
+        .or_else(|| may_clash.then(|| appended_all(kit, members, true))?)
+}
+
+fn appended_all(kit: &mut Kit<'_>, members: &[&Sample], renames: bool) -> Option<Sample> {
+    let mut program = members.first()?.run.program.clone()?;
+    let mut taken = if renames { words(std::slice::from_ref(&program)) } else { Vec::new() };
     for member in &members[1..] {
         let phrases: Vec<Tree> = kit.apart(&kit.phrases(member.run.program.as_ref()?), &taken);
-        taken.extend(if shows_names { words(&phrases) } else { Vec::new() });
+        taken.extend(if renames { words(&phrases) } else { Vec::new() });
         program = appended(kit.generator, &program, &phrases).filter(|_| !phrases.is_empty())?;
     }
     let whole = kit.trials.fair(&program)?;
     let (all, last) = (&whole.run.outcome, &members[members.len() - 1].run);
     let own = || members.iter().map(|it| &it.run.outcome);
     let shown = |it: &Outcome| it.finals.values().map(String::len).sum::<usize>();
+    let is_used = |rule| members.iter().any(|it| it.run.rules.contains(rule));
+    // A later member may use up what an earlier one left.
+    let is_kept = |own: &Outcome| {
+        let mut finals = own.finals.values().zip(all.finals.values());
+        finals.all(
+            |(own, all)| if renames { all.len() >= own.len() } else { all.contains(own.as_str()) },
+        )
+    };
     let shows_all = all.status == last.outcome.status
         && last.rules.is_subset(&whole.run.rules)
         && all.output.iter().eq(own().flat_map(|it| &it.output))
-        && (!shows_names || shown(all) >= own().map(shown).sum());
+        && whole.run.rules.iter().filter(|&it| kit.trials.errors.contains(it)).all(is_used)
+        && match kit.generator.language.has_output() {
+            true => all.status != Status::Ok || own().all(is_kept),
+            false => shown(all) >= own().map(shown).sum(),
+        };
     shows_all.then_some(whole)
 }

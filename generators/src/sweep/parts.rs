@@ -3,7 +3,7 @@
 use rulebench_semantics::syntax::{Grammar, Slot};
 use rulebench_semantics::{Outcome, Tree};
 
-use super::member::About;
+use super::about::About;
 use crate::produce::execution::forms::{constants, forms};
 use crate::produce::execution::phrasebook;
 use crate::produce::execution::probes::{main_list, revealed};
@@ -14,6 +14,10 @@ use crate::produce::spans::{
     Place, is_word, places, renamed, size, unknown_like, with_leaves, words,
 };
 use crate::produce::typed::annotated_anew;
+
+pub(super) fn has_number(tree: &Tree) -> bool {
+    tree.descendants().any(|it| matches!(it, Tree::Int(_)))
+}
 
 /// A program with a field whose value shows in the outcome, as in `if ‹› then x := 1 else x := 2`.
 pub(super) struct Frame {
@@ -199,7 +203,9 @@ fn shows_number(trials: &mut Trials<'_>, phrases: &[Tree]) -> bool {
 fn stores(trials: &mut Trials<'_>, book: &Phrasebook, value: &[Tree]) -> Vec<Tree> {
     let generator = trials.generator;
     let word = book.idioms.iter().find(|it| it.size == 1 && it.program.descendants().any(is_word));
-    let Some(word) = word.and_then(|it| main_list(generator, &it.program)) else { return Vec::new() };
+    let Some(word) = word.and_then(|it| main_list(generator, &it.program)) else {
+        return Vec::new();
+    };
     let mut commands = constants(generator, word.slot);
     commands.retain(|it| matches!(it, Tree::Node(..)));
     let other: Vec<Tree> = (word.phrases.iter())
@@ -207,12 +213,38 @@ fn stores(trials: &mut Trials<'_>, book: &Phrasebook, value: &[Tree]) -> Vec<Tre
         .collect();
     let mut found = Vec::new();
     for (put, get) in commands.chunks(1).flat_map(|a| commands.chunks(1).map(move |b| (a, b))) {
-        let [own, unbound] = [word.phrases, &other].map(|it| [value, word.phrases, put, it, get].concat());
+        let [own, unbound] =
+            [word.phrases, &other].map(|it| [value, word.phrases, put, it, get].concat());
         if shows_number(trials, &own) && !shows_number(trials, &unbound) {
             found.push(Tree::List(own.into()));
         }
     }
     found
+}
+
+/// The binder without the phrases that it works without, since hundreds of members repeat it.
+fn trimmed(
+    generator: &Generator<'_>,
+    mut binder: Binder,
+    mut works: impl FnMut(&Binder) -> bool,
+) -> Binder {
+    loop {
+        let whole = Tree::List(binder.binds.clone().into());
+        let lists = places(generator.grammar, &whole).into_iter().filter(Place::is_list);
+        let lists: Vec<Place<'_>> = lists.collect();
+        let spans = lists.iter().flat_map(|list| {
+            let ranges = (0..list.phrases.len()).flat_map(|at| [at..at + 2, at..at + 1]);
+            ranges.filter(|it| it.end <= list.phrases.len()).map(|it| list.span(it))
+        });
+        let mut shorter = spans.filter_map(|it| it.filled(&whole, &[])).map(|it| Binder {
+            name: binder.name.clone(),
+            binds: it.children().to_vec(),
+            shows: binder.shows.clone(),
+        });
+        let is_numbered = |it: &Binder| it.binds.iter().any(has_number);
+        let Some(next) = shorter.find(|it| is_numbered(it) && works(it)) else { return binder };
+        binder = next;
+    }
 }
 
 fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Binder> {
@@ -223,7 +255,9 @@ fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Bin
         book.idioms.iter().find(is_value).map(|it| it.program.children()).unwrap_or_default();
     let has_word = |it: &Tree| it.descendants().any(is_word);
     let programs = book.bindings.iter().map(|it| it.program.clone());
-    for program in programs.chain(stores(trials, book, value)).filter(|it| matches!(it, Tree::List(_))) {
+    for program in
+        programs.chain(stores(trials, book, value)).filter(|it| matches!(it, Tree::List(_)))
+    {
         let Some(last) = program.children().iter().rposition(has_word) else { continue };
         let (front, back) = program.children().split_at(last);
         let Some(name) = words(back).pop().filter(|_| !front.is_empty()) else { continue };
@@ -243,7 +277,7 @@ fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Bin
             || book.probes.iter().filter(|it| it.name.is_some()).map(|it| it.for_name(&name));
         backs.extend(named());
         backs.extend(named().map(|it| [back, &it].concat()));
-        let works = |binder: &Binder| {
+        let mut works = |binder: &Binder| {
             let other = Tree::List(binder.shows.clone().into());
             let other = with_leaves(&other, &mut |it| (*it == name).then(|| unknown_like(it)));
             let whole = |back: &[Tree]| [&binder.binds[..], back].concat();
@@ -275,8 +309,8 @@ fn binders(trials: &mut Trials<'_>, book: &Phrasebook, mark: &[Tree]) -> Vec<Bin
                     || (kind(known).1 != kind(it).1 && kind(known).2 == kind(it).2)
             })
         };
-        if let Some(binder) = all.find(works).filter(is_new) {
-            found.push(binder);
+        if let Some(binder) = all.find(&mut works).filter(is_new) {
+            found.push(trimmed(generator, binder, works));
         }
     }
     found.truncate(3);

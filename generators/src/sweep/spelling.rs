@@ -66,12 +66,12 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     type Style<'s> = &'s dyn Fn(&Lexeme<'_>) -> Option<String>;
     let styles: [(Style<'_>, usize); 7] = [
         (&|it| is_number(&it.text).then(|| format!("0{}", it.text)), 1),
-        (&|it| is_keyword(&it.text).then(|| it.text.to_uppercase()), whole),
-        (&|it| is_keyword(&it.text).then(|| it.text.to_lowercase()), whole),
         (&|it| unquoted(&it.text), 1),
         (&|it| commented(it, ""), 1),
         (&|it| commented(it, "\n"), 1),
         (&|it| (may_double && ["(", ")"].contains(&&*it.text)).then(|| it.text.repeat(2)), 1),
+        (&|it| is_keyword(&it.text).then(|| it.text.to_uppercase()), whole),
+        (&|it| is_keyword(&it.text).then(|| it.text.to_lowercase()), whole),
     ];
     let mut found = Vec::new();
     for (style, count) in styles {

@@ -1,7 +1,7 @@
 //! What is reached from the rules alone, and what is said when something is not.
 
 use rulebench_generators::{
-    Generator, Searched, aim_at, generate, kills, mutants, obstacle, sweeps,
+    Generator, Member, Sample, Searched, Sweeps, aim_at, generate, kills, mutants, obstacle, sweeps,
 };
 use rulebench_semantics::{Language, Runner, Status};
 
@@ -36,6 +36,28 @@ fn the_sweeps_alone_show_faults_of_scope_grouping_and_laziness_on_every_seed() {
             assert!(swept.iter().any(|it| kills(&mut runner, &mutant, it)), "{fault}, {seed}");
         }
     }
+}
+
+#[test]
+fn the_sweeps_find_a_store_and_pack_its_members_without_losing_what_they_show() {
+    let language = Language::load("cs381-stack").unwrap();
+    let generator = Generator::new(&language);
+    let sweeps = Sweeps::of(&generator, 1, 0);
+    let has =
+        |member: &&Member, words: [&str; 2]| words.iter().all(|it| member.sample.text.contains(it));
+    let files = sweeps.members().iter().filter(|it| has(it, [r#""aB" FileOut"#, r#""ab" FileIn"#]));
+    let labels = sweeps.members().iter().filter(|it| has(it, ["FileOut", "Lbl"]));
+    let (files, labels): (Vec<_>, Vec<_>) = (files.collect(), labels.take(8).collect());
+    assert!(!files.is_empty() && !labels.is_empty());
+
+    let members = [files, labels].concat();
+    let packed = sweeps.densely(&members, 7);
+    assert!(packed.len() <= 7 && packed.len() < members.len());
+    let lines = |it: &Sample| it.run.outcome.output.len();
+    assert_eq!(
+        packed.iter().map(lines).sum::<usize>(),
+        members.iter().map(|it| lines(&it.sample)).sum()
+    );
 }
 
 #[test]
@@ -86,7 +108,7 @@ fn the_share_of_well_typed_programs_is_what_is_asked_for() {
     for percent in [0, 30, 100] {
         let generator = Generator::new(&language).with_well_typed(percent).unwrap();
         let samples = generate(&generator, 1, 200);
-        let is_well_typed = |it: &&rulebench_generators::Sample| {
+        let is_well_typed = |it: &&Sample| {
             let error = it.run.outcome.finals.get("error").map(String::as_str);
             it.run.outcome.status == Status::Ok || matches!(error, Some("DivByZero" | "AssertFail"))
         };
