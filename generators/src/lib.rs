@@ -14,7 +14,7 @@ pub use measure::coverage::{
     Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
 };
 pub use measure::lint::{LintFinding, LintKind, lint};
-pub use measure::obstacle::obstacle;
+pub use measure::obstacle::Obstacles;
 pub use measure::search::Searched;
 pub use mutants::{Kill, Mutant, kills, mutants, readings, translation_mutants};
 pub use produce::bold_edit::bred;
@@ -30,4 +30,5 @@ pub use search::effort::Effort;
 pub use search::hunt::hunt;
 pub use search::prerequisites::with_prerequisites;
 pub use shrink::shrink;
+pub use sweep::showcases::showcases;
 pub use sweep::{revealing, sweeps};

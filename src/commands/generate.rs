@@ -1,5 +1,5 @@
 use anyhow::{Context, Error, Result};
-use rulebench_generators::{Generator, Sample, aim_at, obstacle};
+use rulebench_generators::{Generator, Obstacles, Sample, aim_at};
 use rulebench_semantics::Case;
 
 use crate::console::{self, Reply};
@@ -58,7 +58,7 @@ impl Arguments {
                     console::complain(&format!(
                         "cannot reach the rule `{name}`: none of {} programs uses it; {}",
                         missed.tried,
-                        obstacle(&generator, rule, self.seed.seed)
+                        Obstacles::of(&generator, self.seed.seed).to(rule)
                     ));
                     return Ok(Reply::No);
                 }

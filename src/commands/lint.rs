@@ -16,7 +16,7 @@ pub struct Arguments {
     language: LanguageArgument,
     #[command(flatten)]
     seed: Seed,
-    /// How many programs to try [default: 12000, or 5000 in a typed language]
+    /// How many programs to try [default: 12000, or 3000 in a typed language]
     #[arg(long, value_name = "N")]
     count: Option<usize>,
     /// Print the findings as JSON

@@ -17,6 +17,7 @@ mod nesting;
 mod operands;
 mod packing;
 mod parts;
+pub(crate) mod showcases;
 mod spelling;
 
 use rayon::prelude::*;

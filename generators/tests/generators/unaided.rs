@@ -1,7 +1,7 @@
 //! What is reached from the rules alone, and what is said when something is not.
 
 use rulebench_generators::{
-    Generator, Searched, aim_at, generate, kills, mutants, obstacle, sweeps,
+    Generator, Obstacles, Searched, aim_at, generate, kills, mutants, sweeps,
 };
 use rulebench_semantics::{Language, Runner, Status};
 
@@ -67,7 +67,8 @@ fn a_premise_on_a_number_is_solved() {
 fn the_premise_that_stands_in_the_way_is_named() {
     let premises = r#"["n > 0", "n * n == 2"]"#;
     let language = Language::from_text(&LOCK.replace(r#"["n * n == 1522756"]"#, premises)).unwrap();
-    let said = obstacle(&Generator::new(&language), language.rule_named("open").unwrap(), 1);
+    let said =
+        Obstacles::of(&Generator::new(&language), 1).to(language.rule_named("open").unwrap());
     assert!(said.contains(" 2` stands in the way") && !said.contains("> 0"), "{said}");
 }
 

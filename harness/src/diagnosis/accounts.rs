@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::cause::Model;
 use super::fault::Fault;
 use super::lab::Record;
+use super::sameness::Pair;
 use super::state::{Search, Standing};
 
 /// On the public submissions, few cases are left after so many more have been shrunk.
@@ -30,55 +31,32 @@ impl Search<'_, '_> {
         }
     }
 
-    /// Makes one of any two faults where the cause of one explains the witness of the other, or
-    /// where the larger now has the sign or the first suspect of the smaller.
+    /// Makes one of any two faults that all the evidence shows to be the same.
     pub fn merge(&mut self) {
-        let agreement = self.lab.agreement();
+        let (language, agreement) = (self.lab.language, self.lab.agreement());
         loop {
             let faults = &self.faults;
             let mut pairs = (0..faults.len())
                 .flat_map(|wide| (0..faults.len()).map(move |narrow| (wide, narrow)));
             let covers = |&(wide, narrow): &(usize, usize)| {
-                let model = Model::of(faults[wide].modelled().map(|it| it.suspect).collect());
-                let [own, other] = [wide, narrow].map(|it| &faults[it]);
-                let suspect = |it: &Fault<'_>| {
-                    it.suspects
-                        .first()
-                        .filter(|_| it.causes.is_empty() && !it.is_textual)
-                        .map(|suspect| (suspect.0, it.witness().symptom))
-                };
-                let is_smaller =
-                    own.witness().sample.text.len() <= other.witness().sample.text.len();
-                let is_alike =
-                    is_smaller && suspect(own).is_some() && suspect(own) == suspect(other);
-                let is_spoilt = is_smaller
-                    && !other.is_confirmed()
-                    && own.spoils(self.lab.language, other.witness());
-                // A misreading that ends in an error looks like a fault of the run, and may get the cause first.
-                let has_its_cause = own.is_textual
-                    && !other.is_textual
-                    && is_smaller
-                    && other.is_confirmed()
-                    && other.causes[0].suspect.mutant.is_syntactic
-                    && Model::of(vec![other.causes[0].suspect]).explains(
-                        agreement,
-                        &mut self.runner,
-                        own.witness(),
-                    );
+                let [known, new] = [wide, narrow].map(|it| &faults[it]);
+                let model = Model::of(known.modelled().map(|it| it.suspect).collect());
                 wide != narrow
-                    && (is_alike
-                        || has_its_cause
-                        || own.may_end_in(self.lab.language, other)
-                        || is_spoilt
-                        || (own.is_textual == other.is_textual
-                            && own.is_confirmed()
-                            && model.explains(agreement, &mut self.runner, other.witness())))
+                    && (Pair { language, known, new }.is_seen_late()
+                        || (known.is_textual == new.is_textual
+                            && known.is_confirmed()
+                            && model.explains(agreement, &mut self.runner, new.witness())))
             };
             let Some((wide, narrow)) = pairs.find(covers) else { return self.remodel() };
             let moved = |index: usize| index - usize::from(index > narrow);
             let repeat = Fault { causes: Vec::new(), ..self.faults.remove(narrow) };
             let sign = repeat.signs.first().cloned();
-            self.faults[moved(wide)].absorb(repeat, sign);
+            let known = &mut self.faults[moved(wide)];
+            let plainer = repeat.is_smaller_than(known).then(|| repeat.clone());
+            known.absorb(repeat, sign);
+            if let Some(plainer) = plainer {
+                known.show_by(plainer);
+            }
             self.examined
                 .values_mut()
                 .flatten()

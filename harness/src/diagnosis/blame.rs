@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rulebench_generators::Change;
-use rulebench_semantics::RuleSet;
+use rulebench_semantics::{RuleId, RuleSet, Status};
 
 use super::cause::{Background, Model, WEIGHED};
 use super::fault::{Fault, spoils};
@@ -12,6 +12,7 @@ use super::sign::Sign;
 use super::state::{ENOUGH_CASES, Search, Standing};
 use super::suspects::Suspect;
 use crate::check::report::FaultKind;
+use crate::check::suspicion::suspicion;
 
 impl<'a> Search<'a, '_> {
     /// Ranks the witness's rules on the records that no other fault is likely to meet.
@@ -38,7 +39,28 @@ impl<'a> Search<'a, '_> {
         let mut fails =
             |it: &Record| !it.passes() && (is_modelled || self.standing(it) != Standing::Explained);
         let evidence: Vec<_> = evidence.iter().map(|it| (&**it, fails(it))).collect();
+        let mostly_fails = |&rule: &RuleId| {
+            let count = |fails| {
+                evidence
+                    .iter()
+                    .filter(|it| it.1 == fails && it.0.sample.run.rules.contains(rule))
+                    .count()
+            };
+            suspicion(count(true), count(false)) >= 0.5 && !self.lab.is_everywhere(rule)
+        };
+        fault.mostly_failing = witness.sample.run.rules.iter().filter(mostly_fails).collect();
         fault.suspects = fault.contrast.suspects(&self.lab, &evidence, &failing);
+        fault.observers = self.lab.suspects.observers().clone();
+        let construct = fault.first_suspect().and_then(|it| language.construct_of(it));
+        let own: RuleSet =
+            language.rule_ids().filter(|&it| language.construct_of(it) == construct).collect();
+        let users = self
+            .lab
+            .evidence()
+            .filter(|it| it.index < cases && it.ends_normally() && it.sample.run.rules.meets(&own));
+        let (passing, failing): (Vec<_>, Vec<_>) = users.partition(|it| it.passes());
+        fault.never_works =
+            construct.is_some() && !fault.is_textual && 10 * passing.len() < failing.len();
     }
 
     pub fn learn_sign(&mut self, fault: &mut Fault<'a>, own: Option<usize>) {
@@ -84,7 +106,8 @@ impl<'a> Search<'a, '_> {
             _ => it.mutant.is_syntactic == fault.is_textual,
         });
         if !fault.is_confirmed() {
-            fault.causes = background.causes(&mut self.lab, &fault.contrast, &suspects);
+            fault.matching = background.matching(&self.lab, fault.witness(), &suspects);
+            fault.causes = background.causes(&mut self.lab, &fault.contrast, &fault.matching);
         }
         if own.is_some() && fault.is_confirmed() {
             let survivors: Vec<_> = fault.causes.iter().map(|it| it.suspect).collect();
@@ -93,6 +116,15 @@ impl<'a> Search<'a, '_> {
         // All refusals look alike, so a mutant that is only nearly right would explain away other faults.
         fault.causes.retain(|it| fault.kind == FaultKind::Semantics || it.is_unrefuted());
         let Some(&cause) = fault.causes.first() else { return fault.relatives.clear() };
+        // A misreading that ends in an error looks like a fault of the run, until its cause is confirmed.
+        if cause.is_confirmed()
+            && cause.suspect.mutant.is_syntactic
+            && fault.kind == FaultKind::Semantics
+            && fault.witness().statuses() != (Status::Ok, Status::Ok)
+        {
+            (fault.kind, fault.is_textual) = (FaultKind::Syntax, true);
+            fault.triggers = fault.contrast.triggers(language);
+        }
         let mut taken: RuleSet = cause.suspect.mutant.rules.iter().copied().collect();
         others().filter(|it| it.blamed().len() <= 2).for_each(|it| _ = taken.absorb(&it.blamed()));
         let is_new = |it: &Suspect<'_>| !it.mutant.rules.iter().any(|&rule| taken.contains(rule));

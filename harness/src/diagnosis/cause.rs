@@ -83,6 +83,8 @@ pub(super) struct Cause<'a> {
     refutations: usize,
     /// The implementation gave a third answer.
     misses: usize,
+    /// The implementation was right, on a program that another fault may have mended by chance.
+    doubts: usize,
     /// Those misses that use no rule beyond the witness's and the mutant's, which another fault can hardly explain.
     near_misses: usize,
     /// It covers the witness's slight variants too, so it is not one corner of a wider fault.
@@ -93,8 +95,13 @@ impl Cause<'_> {
     /// Good enough to guide the search. A fault that is still unknown may account for the rest.
     fn is_plausible(&self) -> bool {
         self.agreements > 0
-            && 4 * self.refutations + 2 * self.near_misses <= self.agreements
+            && 4 * (self.refutations + self.doubts) + 2 * self.near_misses <= self.agreements
             && self.misses <= 3 * self.agreements
+    }
+
+    /// What speaks against it is little enough to be the doing of another fault.
+    pub fn is_likely(&self) -> bool {
+        20 * (self.refutations + self.doubts + self.near_misses) <= self.agreements
     }
 
     pub fn is_unrefuted(&self) -> bool {
@@ -129,14 +136,14 @@ pub(super) struct Background<'a, 'k> {
 }
 
 impl<'a> Background<'a, '_> {
-    /// The best cause first, and then those that no experiment has told from it.
-    pub fn causes(
+    /// The mutants that answer as the implementation does on the witness, whatever they do elsewhere.
+    pub fn matching(
         &self,
-        lab: &mut Lab<'a, '_>,
-        contrast: &Contrast,
+        lab: &Lab<'a, '_>,
+        witness: &Record,
         suspects: &[Suspect<'a>],
-    ) -> Vec<Cause<'a>> {
-        let (agreement, witness) = (lab.agreement(), &*contrast.witness);
+    ) -> Vec<Suspect<'a>> {
+        let agreement = lab.agreement();
         let new_runner = || Runner::new(agreement.language);
         let is_entangled =
             !self.model.predict(agreement, &mut new_runner(), &witness.sample).is_empty();
@@ -146,14 +153,22 @@ impl<'a> Background<'a, '_> {
                 || (is_entangled && self.model.with(*suspect).explains(agreement, runner, witness));
             is_match.then_some(*suspect)
         };
-        let matching: Vec<_> =
-            suspects.par_iter().with_max_len(16).map_init(new_runner, matches).flatten().collect();
-        let mut rivals = self.ranked(lab, contrast, &matching, WEIGHED[0]);
+        suspects.par_iter().with_max_len(16).map_init(new_runner, matches).flatten().collect()
+    }
+
+    /// The best cause first, and then those that no experiment has told from it.
+    pub fn causes(
+        &self,
+        lab: &mut Lab<'a, '_>,
+        contrast: &Contrast,
+        matching: &[Suspect<'a>],
+    ) -> Vec<Cause<'a>> {
+        let mut rivals = self.ranked(lab, contrast, matching, WEIGHED[0]);
         // The teacher's own words are the best, if they fit as well as any.
         rivals.sort_by_key(|it| !(it.suspect.mutant.is_known_mistake && it.is_unrefuted()));
         rivals.truncate(RIVALS);
         let rivals: Vec<_> = rivals.iter().map(|it| it.suspect).collect();
-        try_to_refute(lab, witness, &rivals);
+        try_to_refute(lab, &contrast.witness, &rivals);
         // A known mistake may differ on any record, so on only some it would seem the narrower.
         let has_mistake = rivals.iter().any(|it| it.mutant.is_known_mistake);
         let weighed = if has_mistake { usize::MAX } else { WEIGHED[1] };
@@ -212,6 +227,7 @@ impl<'a> Background<'a, '_> {
             agreements: 0,
             refutations: 0,
             misses: 0,
+            doubts: 0,
             near_misses: 0,
             is_wide_enough: false,
         };
@@ -236,7 +252,7 @@ impl<'a> Background<'a, '_> {
         for record in
             evidence.iter().filter(|it| suspect.mutant.may_differ(&it.sample.run)).take(most)
         {
-            if cause.refutations > 5 + cause.agreements {
+            if cause.refutations + cause.doubts > 5 + cause.agreements {
                 break;
             }
             let Some(alone) = suspect.predict(agreement, runner, &record.sample) else { continue };
@@ -246,6 +262,7 @@ impl<'a> Background<'a, '_> {
                 continue;
             }
             if is_clear && (self.excuses)(record) {
+                cause.doubts += usize::from(record.passes());
                 continue;
             }
             let without = self.model.predict(agreement, runner, &record.sample);

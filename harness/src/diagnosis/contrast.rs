@@ -8,6 +8,7 @@ use rulebench_generators::{Change, Neighbour, Written};
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status, Tree};
 
+use super::difference::difference;
 use super::lab::{Lab, Record, Symptom};
 use super::relevance::{able_to_give, handles_names, is_of_a_constant, is_of_another_form};
 use super::traits::{Trait, has};
@@ -20,45 +21,26 @@ use crate::check::suspicion::suspicion;
 pub(super) struct Contrast {
     pub witness: Arc<Record>,
     pub neighbours: Vec<(Change, Arc<Record>)>,
-    /// The phrases that mend it when put in parentheses. There are none if it is mended by taking some away.
-    pub mended_by_grouping: Vec<Grouped>,
+    /// The phrases that mend it when put in parentheses, or taken out of them.
+    pub regroupings: Vec<Regrouped>,
+    /// The rules that are seen to work in a part of the witness.
+    pub cleared: RuleSet,
     errors_are_alike: bool,
 }
 
-/// A phrase that was put in parentheses.
 #[derive(Clone)]
-pub(super) struct Grouped {
+pub(super) struct Regrouped {
+    /// Whether the parentheses were put in.
+    pub is_added: bool,
     pub slot: Slot,
     pub form: Option<usize>,
-    /// Whether it is directly inside a phrase of its own sort.
-    pub is_operand: bool,
+    /// That of the phrase which it is directly inside.
+    pub outer: Option<Slot>,
 }
 
 /// With fewer, a language of thirty commands would not have each tried in each place.
 const FILLERS: usize = 30;
 const MOST_NEIGHBOURS: usize = 220;
-
-/// The stretch of each text that is left when what they begin and end with is taken away. Where
-/// only the whitespace differs, that is the place of the first difference.
-pub(super) fn difference(language: &Language, texts: [&str; 2]) -> [Range<usize>; 2] {
-    let [a, b] = texts.map(|text| language.grammar().split(text));
-    let is_same =
-        |(x, y): &(&Range<usize>, &Range<usize>)| texts[0][(*x).clone()] == texts[1][(*y).clone()];
-    if a.len() == b.len() && a.iter().zip(&b).all(|pair| is_same(&pair)) {
-        let at = texts[0].bytes().zip(texts[1].bytes()).take_while(|(x, y)| x == y).count();
-        let at = (0..=at).rev().find(|&at| texts[0].is_char_boundary(at)).unwrap_or(0);
-        return [at..at, at..at];
-    }
-    let last = a.iter().rev().zip(b.iter().rev()).take_while(is_same).count();
-    let first = a[..a.len() - last].iter().zip(&b[..b.len() - last]).take_while(is_same).count();
-    [a, b].map(|tokens| match &tokens[first..tokens.len() - last] {
-        [] => {
-            let at = first.checked_sub(1).map_or(0, |before| tokens[before].end);
-            at..at
-        }
-        own => own[0].start..own[own.len() - 1].end,
-    })
-}
 
 impl Contrast {
     pub fn around(lab: &mut Lab<'_, '_>, witness: Arc<Record>) -> Contrast {
@@ -77,22 +59,24 @@ impl Contrast {
                 .map(|it| &written.phrases[it])
                 .filter(|_| mends && change == Change::Spelling)
             {
-                let is_operand =
-                    phrase.parent.is_some_and(|it| written.phrases[it].slot == phrase.slot);
+                let outer = phrase.parent.map(|it| written.phrases[it].slot.clone());
                 let is_added = record.sample.text.len() > witness.sample.text.len();
                 let (slot, form) = (phrase.slot.clone(), phrase.form);
-                regroupings.push(is_added.then_some(Grouped { slot, form, is_operand }));
+                regroupings.push(Regrouped { is_added, slot, form, outer });
             }
             neighbours.push((change, record));
             if neighbours.len() == MOST_NEIGHBOURS || lab.is_spent() {
                 break;
             }
         }
-        let mended_by_grouping = regroupings.into_iter().collect::<Option<_>>().unwrap_or_default();
+        // Where some can be taken away, those are at fault.
+        let has_spare = regroupings.iter().any(|it| !it.is_added);
+        regroupings.retain(|it| it.is_added != has_spare);
         Contrast {
             witness,
             neighbours,
-            mended_by_grouping,
+            regroupings,
+            cleared: RuleSet::default(),
             errors_are_alike: lab.language.errors_are_alike(),
         }
     }
@@ -117,7 +101,16 @@ impl Contrast {
         self.passing().any(|(_, it)| self.is_respelling(it))
     }
 
-    /// The tokens beside each gap that mends it when only that gap is changed.
+    /// Whether two spellings of it give two wrong results, which the rules could not bring about.
+    pub fn is_read_two_ways(&self) -> bool {
+        let is_another = |it: &Record| {
+            [it, &self.witness].iter().all(|it| it.statuses() == (Status::Ok, Status::Ok))
+                && it.seen.outcome != self.witness.seen.outcome
+        };
+        self.neighbours.iter().any(|(_, it)| self.is_respelling(it) && is_another(it))
+    }
+
+    /// The tokens beside each gap that mends it when only that gap is changed, and any odd blank in it.
     pub fn beside_mended_gaps(&self, language: &Language) -> Vec<&str> {
         let (text, mut words) = (self.witness.sample.text.as_str(), Vec::new());
         let tokens = language.grammar().split(text);
@@ -131,6 +124,10 @@ impl Contrast {
                     .filter(|_| own.is_empty() && new.is_empty())
                     .map(|it| it.map_or("", |it| &text[it.clone()])),
             );
+            let blank = text[own.start..]
+                .get(..1)
+                .filter(|it| own.is_empty() && new.is_empty() && matches!(*it, "\n" | "\r" | "\t"));
+            words.extend(blank);
             // Two words that touch are one fault, whichever they are.
             let is_word = |it: &Option<&Range<usize>>| {
                 it.is_some_and(|it| text[it.clone()].chars().all(char::is_alphabetic))
@@ -152,32 +149,23 @@ impl Contrast {
         words.filter(|it| !it.chars().all(char::is_alphanumeric))
     }
 
-    /// The names that are at fault as such: it passes, and runs the same, with another in all their places.
-    pub fn cursed_names(&self) -> Vec<&Tree> {
+    /// Whether a name is at fault as such: with most others in all its places it runs the same, and passes.
+    pub fn has_cursed_name(&self) -> bool {
         let run = &self.witness.sample.run;
-        let is_cure = |it: &&(Change, Arc<Record>)| {
-            let other = &it.1.sample.run;
-            it.0 == Change::Token && other.rules == run.rules && other.steps == run.steps
-        };
-        let names = run.program.iter().flat_map(Tree::descendants);
-        let is_cursed = |name: &&Tree| {
-            let lacks = |it: &Record| {
-                it.sample.run.program.iter().flat_map(Tree::descendants).all(|it| it != *name)
+        let is_cursed = |name: &Tree| {
+            let is_renamed = |(change, it): &&(Change, Arc<Record>)| {
+                let other = &it.sample.run;
+                (*change, &other.rules, other.steps) == (Change::Token, &run.rules, run.steps)
+                    && other.program.iter().flat_map(Tree::descendants).all(|it| it != name)
             };
-            matches!(name, Tree::Name(_))
-                && self.passing().filter(is_cure).any(|it| lacks(&it.1))
-                && !self.alike().filter(is_cure).any(|it| lacks(&it.1))
+            self.passing().filter(is_renamed).count() > 2 * self.alike().filter(is_renamed).count()
         };
-        names.filter(is_cursed).collect()
-    }
-
-    /// Whether a neighbour that uses the rule ends normally and passes.
-    pub fn passes_with(&self, rule: RuleId) -> bool {
-        self.passing().any(|(_, it)| it.ends_normally() && it.sample.run.rules.contains(rule))
+        // One letter is cursed only by meeting another of its kind, which is no fault of that name.
+        self.witness.odd_names().any(is_cursed)
     }
 
     /// Whether it passes with other names, under which it runs just the same.
-    fn passes_renamed(&self) -> bool {
+    pub fn passes_renamed(&self) -> bool {
         let nameless = |it: &Record| {
             let mut erase = |tree| if matches!(tree, Tree::Name(_)) { Tree::Int(0) } else { tree };
             it.sample.run.program.as_ref().map(|program| program.rewrite(&mut erase))
@@ -187,6 +175,18 @@ impl Contrast {
             |it: &Record| it.sample.run.outcome == run.outcome && it.sample.run.steps == run.steps;
         self.passing()
             .any(|(change, it)| *change == Change::Token && runs_alike(it) && nameless(it) == own)
+    }
+
+    /// Whether it reports the witness's error once a phrase that should never run is taken away.
+    pub fn loses_its_error_later(&self) -> bool {
+        let run = &self.witness.sample.run;
+        let is_cut = |(change, it): &(Change, Arc<Record>)| {
+            *change == Change::Removal
+                && (&it.sample.run.rules, it.sample.run.steps) == (&run.rules, run.steps)
+        };
+        run.outcome.status == Status::Error
+            && self.witness.statuses().1 != Status::Error
+            && self.passing().any(is_cut)
     }
 
     /// Whether other tokens often mend it.
@@ -304,9 +304,9 @@ impl Contrast {
             let is_unable = !able.is_empty() && !able.contains(rule);
             let is_plumbing = is_of_a_constant(lab.language, rule)
                 || is_of_another_form(lab.language, rule, &self.witness);
-            // It fails alike with other operators, so this one may only show what went wrong before it.
-            let is_replaceable = self.siblings(Some(rule)).count() >= 2;
-            let doubts = i32::from(is_unable) + i32::from(is_plumbing) + i32::from(is_replaceable);
+            let doubts =
+                [is_unable, is_plumbing, self.is_replaceable(rule), self.cleared.contains(rule)];
+            let doubts = doubts.into_iter().filter(|it| *it).count() as i32;
             let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);
             (
                 rule,
@@ -322,6 +322,11 @@ impl Contrast {
         let mut ranked: Vec<_> = self.witness.sample.run.rules.iter().map(rank).collect();
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         ranked
+    }
+
+    /// Whether it fails alike with other operators, so that this one may only show what went wrong before.
+    pub fn is_replaceable(&self, rule: RuleId) -> bool {
+        self.witness.sample.run.rules.contains(rule) && self.siblings(Some(rule)).count() >= 2
     }
 
     /// The failures in which another operator stands for the one whose rule is blamed, or for any.
@@ -360,12 +365,23 @@ impl Contrast {
             let tokens = |text: &str| lab.language.grammar().split(text).len();
             let distance =
                 tokens(&own.text[ranges[0].clone()]).max(tokens(&text[ranges[1].clone()]));
-            let is_telling = lacks_fault(it) || (turns_on_a_value && change == Some(Change::Token));
+            // One for which the wrong answer is right may have the fault still.
+            let is_lucky = change == Some(Change::Token) && *outcome == self.witness.seen.outcome;
+            let is_telling =
+                lacks_fault(it) || (turns_on_a_value && change == Some(Change::Token) && !is_lucky);
             let lost =
                 own.run.rules.iter().filter(|&rule| !it.sample.run.rules.contains(rule)).count();
+            // Where an error is lost, a program in which it is reported says the most.
+            let is_lost = own.run.outcome.status == Status::Error
+                && self.witness.statuses().1 != Status::Error;
             let is_vague = self.errors_are_alike || own.run.outcome.status != Status::Error;
-            let shows_less = (outcome.status != Status::Ok && is_vague)
-                || (outcome.output.is_empty() && !own.run.outcome.output.is_empty());
+            let shows_less = match is_lost {
+                true => outcome.status != Status::Error,
+                false => {
+                    (outcome.status != Status::Ok && is_vague)
+                        || (outcome.output.is_empty() && !own.run.outcome.output.is_empty())
+                }
+            };
             let spelling = (!self.is_respelling(it), shows_less);
             (
                 spelling,

@@ -1,19 +1,22 @@
-//! The faults that are known so far, and whether a failure is one of them again.
+//! A fault that is known, and the failures that it is likely to be behind.
 
 use std::cell::OnceCell;
 use std::sync::Arc;
 
 use rulebench_generators::{Change, Sample};
-use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status, Tree};
+use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status};
 
 use super::cause::{Cause, Model};
-use super::contrast::{Contrast, Grouped};
+use super::contrast::Contrast;
 use super::lab::{Record, Symptom};
 use super::reduce::Bounds;
 use super::sign::Sign;
-use super::traits::{Trait, has, traits};
+use super::suspects::Suspect;
+use super::traits::{Trait, traits};
 use crate::check::agreement::Agreement;
 use crate::check::report::FaultKind;
+
+pub(super) const MOST_SUSPECTS: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Fault<'a> {
@@ -23,8 +26,16 @@ pub(super) struct Fault<'a> {
     pub is_textual: bool,
     /// The rules of the witness, the likeliest first.
     pub suspects: Vec<(RuleId, f64)>,
+    /// Those that fail more cases than they pass.
+    pub mostly_failing: RuleSet,
+    /// Those of its suspects that serve only to show a value.
+    pub observers: RuleSet,
+    /// Whether hardly a case passes that runs the form of its first suspect.
+    pub never_works: bool,
     /// The traits of the witness that it turns on, if it is textual.
     pub triggers: Vec<Trait>,
+    /// The mutants that answer as the implementation does on the witness.
+    pub matching: Vec<Suspect<'a>>,
     /// The best cause, and then those that no experiment has told from it.
     pub causes: Vec<Cause<'a>>,
     /// The same slip in other rules.
@@ -61,6 +72,10 @@ impl<'a> Fault<'a> {
             is_textual,
             suspects,
             triggers,
+            matching: Vec::new(),
+            observers: RuleSet::default(),
+            never_works: false,
+            mostly_failing: RuleSet::default(),
             causes,
             relatives,
             siblings,
@@ -85,6 +100,52 @@ impl<'a> Fault<'a> {
         self.causes.first().is_some_and(Cause::is_confirmed)
     }
 
+    pub fn first_suspect(&self) -> Option<RuleId> {
+        self.suspects.first().map(|it| it.0)
+    }
+
+    /// The suspects that a finding would name, but for any that only shows what went wrong.
+    pub fn likely_rules(&self) -> RuleSet {
+        let named = self.suspects.iter().take(MOST_SUSPECTS).filter(|it| it.1 > 0.0).map(|it| it.0);
+        named
+            .filter(|&it| !self.observers.contains(it) || Some(it) == self.first_suspect())
+            .collect()
+    }
+
+    /// Whether a mutant tells where it shows.
+    pub fn is_modelled(&self) -> bool {
+        self.causes.first().is_some_and(Cause::is_likely)
+    }
+
+    /// Whether its witness is much shorter than the other's, and is no less telling.
+    pub fn is_smaller_than(&self, other: &Fault<'_>) -> bool {
+        let [own, old] = [self, other].map(Fault::witness);
+        4 * own.sample.text.len() <= 3 * old.sample.text.len()
+            && (self.kind == other.kind || self.is_textual)
+            && (own.is_refused()
+                || own.statuses().1 == Status::Ok
+                || old.statuses().1 != Status::Ok)
+            && self.is_textual == other.is_textual
+            && (own.ends_normally() || !old.ends_normally())
+    }
+
+    /// As `is_smaller_than`, where the other has no cause that might not fit this witness.
+    pub fn is_plainer_than(&self, other: &Fault<'_>) -> bool {
+        self.is_smaller_than(other) && !other.is_modelled()
+    }
+
+    /// Takes the witness of a repeat for its own.
+    pub fn show_by(&mut self, repeat: Fault<'a>) {
+        self.repeats.retain(|it| it.sample.text != repeat.witness().sample.text);
+        self.repeats.insert(0, self.witness().clone());
+        let Fault {
+            contrast, kind, suspects, mostly_failing, triggers, siblings, matching, ..
+        } = repeat;
+        (self.kind, self.mostly_failing) = (kind, mostly_failing);
+        (self.contrast, self.suspects, self.siblings) = (contrast, suspects, siblings);
+        (self.triggers, self.matching) = (triggers, matching);
+    }
+
     /// The rules that it is put down to.
     pub fn blamed(&self) -> RuleSet {
         let mut rules: RuleSet =
@@ -107,7 +168,9 @@ impl<'a> Fault<'a> {
         let is_of_the_run = |it| {
             !matches!(it, Some(Symptom::Rejects | Symptom::IllFormedTarget | Symptom::Crashes))
         };
-        let refuses = self.is_textual && self.witness().symptom != Some(Symptom::WrongResult);
+        let refuses = self.is_textual
+            && self.witness().symptom != Some(Symptom::WrongResult)
+            && record.sample.run.program.is_some();
         let may_give = refuses
             || record.passes()
             || record.symptom == self.witness().symptom
@@ -123,146 +186,13 @@ impl<'a> Fault<'a> {
 
     /// Whether a record has a sure sign of it, so that it says nothing of any other fault.
     pub fn spoils(&self, language: &Language, record: &Record) -> bool {
-        self.signs
-            .iter()
-            .any(|sign| sign.is_sure() && sign.is_in(&record.sample, || record.traits(language)))
-    }
-
-    /// Whether a newly examined failure is this fault in another form, and if so a sign that both have.
-    pub fn repeat(
-        &self,
-        language: &Language,
-        new: &Fault<'_>,
-        evidence: &[Arc<Record>],
-    ) -> Option<Option<Sign>> {
-        let causes = self.causes.first().zip(new.causes.first());
-        let is_kin =
-            causes.is_some_and(|(own, other)| own.suspect.is_kin_of(language, other.suspect));
-        let are_told_apart = self.is_confirmed() && new.is_confirmed();
-        let is_blank = |it: &Fault<'_>| it.witness().sample.text.trim().is_empty();
-        let meets = new.variants.iter().any(|it| self.variants.contains(it));
-        let (own, other) = (self.witness(), new.witness());
-        let is_of_width = own.has_large_number()
-            && other.has_large_number()
-            && own.sample.run.rules.is_subset(&other.sample.run.rules);
-        // One letter is cursed only by meeting another of its kind, which is no fault of that name.
-        let is_of_a_name = self.contrast.cursed_names().iter().any(|name| {
-            !matches!(name, Tree::Name(it) if it.len() == 1 && it.chars().all(char::is_alphabetic))
-                && new.contrast.cursed_names().contains(name)
-        });
-        match (self.is_textual, new.is_textual) {
-            _ if is_kin => Some(new.signs.first().cloned()),
-            _ if are_told_apart || is_blank(self) != is_blank(new) => None,
-            _ if (is_of_width || is_of_a_name) && !new.is_confirmed() => Some(None),
-            (true, true) => {
-                let shared: Vec<Trait> =
-                    self.triggers.iter().copied().filter(|it| has(&new.triggers, it)).collect();
-                let least = [self, new].map(|it| it.signs[0].sureness());
-                let joint = Sign::of_text(language, &shared, new.witness(), evidence);
-                let gaps = [self, new].map(|it| it.contrast.beside_mended_gaps(language));
-                let groups = [self, new].map(|it| &it.contrast.mended_by_grouping);
-                let are_refusals =
-                    [self, new].iter().all(|it| it.witness().symptom != Some(Symptom::WrongResult));
-                let is_alike = |a: &Grouped, b: &Grouped| {
-                    (&a.slot, a.is_operand) == (&b.slot, b.is_operand)
-                        && (are_refusals || (a.form == b.form && own.symptom == other.symptom))
-                };
-                let meets = meets
-                    || groups[0].iter().any(|it| groups[1].iter().any(|other| is_alike(it, other)))
-                    || gaps[0]
-                        .iter()
-                        .any(|it| gaps[1].contains(it) && !it.starts_with(char::is_numeric));
-                let joint = joint.filter(|it| it.sureness() >= 0.75 * least[0].min(least[1]));
-                (joint.is_some() || meets).then(|| joint.or(new.signs.first().cloned()))
-            }
-            (true, false) => {
-                let both_crash = [self, new].iter().all(|it| it.kind == FaultKind::Crash);
-                (self.spoils(language, new.witness())
-                    || (both_crash && self.has_sign(language, new.witness())))
-                .then_some(None)
-            }
-            // Any wrong value may keep a loop from ending.
-            _ if new.witness().statuses().1 == Status::Limit
-                && self.witness().statuses().1 != Status::Limit
-                && new.causes.is_empty()
-                && new.witness().seen.compiled.is_none()
-                && self.has_sign(language, new.witness()) =>
-            {
-                Some(None)
-            }
-            (false, true) => None,
-            (false, false) => {
-                self.is_of_the_rule_of(language, new, meets).then(|| new.signs.first().cloned())
-            }
-        }
-    }
-
-    fn is_of_the_rule_of(&self, language: &Language, new: &Fault<'_>, meets: bool) -> bool {
-        let runs_wrongly = |it: &Fault<'_>| {
-            matches!(it.witness().symptom, Some(Symptom::WrongResult | Symptom::Raises))
-        };
-        let is_alike = self.witness().symptom == new.witness().symptom
-            || (runs_wrongly(self) && runs_wrongly(new));
-        let mut blamed = RuleSet::default();
-        self.signs.iter().for_each(|sign| {
-            if let Sign::Rules(rules) = sign {
-                blamed.absorb(rules);
-            }
-        });
-        let (own, suspect) = (new.blamed(), new.suspects.first().map(|it| it.0));
-        let is_related = |suspect: RuleId, other: RuleId| {
-            let construct = language.construct_of(suspect);
-            language.are_of_one_family(suspect, other)
-                || (construct.is_some() && language.construct_of(other) == construct)
-        };
-        let is_related = suspect.map_or(self.suspects.is_empty(), |suspect| {
-            blamed.iter().any(|it| is_related(suspect, it))
-        });
-        // Nothing near the new witness works with the rule that is known to be wrong.
-        let is_never_clear = self.suspects.first().is_some_and(|&(rule, _)| {
-            new.witness().ends_normally()
-                && new.witness().sample.run.rules.contains(rule)
-                && !new.contrast.passes_with(rule)
-        });
-        let is_step = new.witness().symptom == Some(Symptom::WrongStep);
-        if new.is_confirmed() {
-            false
-        } else if self.causes.is_empty() {
-            meets
-                || (blamed.meets(&own) && self.fits(language, new.witness()))
-                || suspect == self.suspects.first().map(|it| it.0)
-                || ((is_alike || is_step) && is_related)
-                || (is_alike && is_never_clear)
-        } else {
-            // What the cause leaves alone is another fault, unless it looks the same.
-            let looks_the_same = is_step || self.witness().shape() == new.witness().shape();
-            (new.is_touched && is_related) || (looks_the_same && (is_related || blamed.meets(&own)))
-        }
-    }
-
-    /// Whether the other is a crash or a hang that this one leads to. A wrong value may end in either, and
-    /// a run that never ends in both.
-    pub fn may_end_in(&self, language: &Language, other: &Fault<'_>) -> bool {
-        let (own, last) = (self.witness(), other.witness());
-        if !last.gives_no_answer() || other.is_confirmed() {
-            return false;
-        }
-        if other.is_touched && self.is_confirmed() && self.has_sign(language, last) {
-            return true;
-        }
-        if own.symptom == last.symptom {
-            let is_same_crash = own.seen.message.is_some() && own.seen.message == last.seen.message;
-            return is_same_crash
-                && self.is_textual
-                && self.contrast.cured_words(language).any(|it| last.sample.text.contains(it));
-        }
-        let is_suspect = |rule| other.suspects.iter().take(3).any(|it| it.0 == rule && it.1 > 0.0);
-        let is_shorter = own.sample.text.len() <= last.sample.text.len();
-        !self.is_textual
-            && !other.is_textual
-            && self.causes.is_empty()
-            && is_shorter
-            && self.suspects.first().is_some_and(|it| is_suspect(it.0))
+        // All ill-formed texts have one sign, so only the symptom tells their faults apart.
+        let is_other =
+            record.sample.run.program.is_none() && record.symptom != self.witness().symptom;
+        !is_other
+            && self.signs.iter().any(|sign| {
+                sign.is_sure() && sign.is_in(&record.sample, || record.traits(language))
+            })
     }
 
     /// Whether a record fails as a repeat of it did, and uses all the rules of that.

@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
 use rulebench_generators::{Generator, Sample, Sampler};
-use rulebench_semantics::{Language, Outcome, RuleId, Status, Tree};
+use rulebench_semantics::{Head, Language, Outcome, RuleId, Status, Tree};
 use rustc_hash::FxHashMap;
 
 use super::suspects::Suspects;
@@ -39,6 +39,7 @@ pub(super) struct Record {
     /// It got no answer in a quick look, which is no evidence against the implementation.
     pub is_presumed: bool,
     traits: OnceLock<Vec<Trait>>,
+    forms: OnceLock<Vec<Head>>,
 }
 
 /// How a run should end and how it did, and whether it printed less than it should, as much, or more.
@@ -51,6 +52,34 @@ impl Record {
 
     pub fn traits(&self, language: &Language) -> &[Trait] {
         self.traits.get_or_init(|| traits(language.grammar(), &self.sample))
+    }
+
+    /// The constructors of its program, each once.
+    pub fn forms(&self) -> &[Head] {
+        self.forms.get_or_init(|| {
+            let trees = self.sample.run.program.iter().flat_map(Tree::descendants);
+            let mut heads: Vec<Head> =
+                trees.filter(|it| matches!(it, Tree::Node(..))).map(Tree::head).collect();
+            heads.sort_unstable();
+            heads.dedup();
+            heads
+        })
+    }
+
+    /// Its names of more than one letter. A shrunk program needs those that it has.
+    pub fn odd_names(&self) -> impl Iterator<Item = &Tree> {
+        let is_odd = |name: &str| name.len() > 1 || !name.chars().all(char::is_alphabetic);
+        let trees = self.sample.run.program.iter().flat_map(Tree::descendants);
+        trees.filter(move |it| matches!(it, Tree::Name(name) if is_odd(name)))
+    }
+
+    /// The first line or final value that is wrong, and what it should be.
+    pub fn wrong_value(&self) -> Option<[Option<&String>; 2]> {
+        let (expected, actual) = (&self.sample.run.outcome, &self.seen.outcome);
+        let lines = 0..expected.output.len().max(actual.output.len());
+        let lines = lines.map(|at| [expected, actual].map(|it| it.output.get(at)));
+        let finals = expected.finals.iter().map(|(name, own)| [Some(own), actual.finals.get(name)]);
+        lines.chain(finals).find(|[own, given]| own != given)
     }
 
     pub fn passes(&self) -> bool {
@@ -75,6 +104,11 @@ impl Record {
                 || matches!(tree, Tree::Int(n) if i32::try_from(*n).is_err())
         };
         self.sample.run.program.iter().flat_map(Tree::descendants).any(is_large)
+    }
+
+    /// Whether it may not have been run at all.
+    pub fn is_refused(&self) -> bool {
+        self.symptom != Some(Symptom::WrongResult)
     }
 
     pub fn gives_no_answer(&self) -> bool {
@@ -136,7 +170,8 @@ impl<'a, 'b> Lab<'a, 'b> {
     pub fn keep(&mut self, sample: Sample, seen: Observation, is_presumed: bool) -> Arc<Record> {
         let (index, symptom) = (self.records.len(), self.symptom(&sample, &seen));
         self.by_text.insert(sample.text.clone(), index);
-        let record = Record { index, sample, seen, symptom, is_presumed, traits: OnceLock::new() };
+        let (traits, forms) = Default::default();
+        let record = Record { index, sample, seen, symptom, is_presumed, traits, forms };
         self.records.push(Arc::new(record));
         self.records[index].clone()
     }

@@ -1,8 +1,8 @@
 //! From many failing cases to a short list of faults, by experiment.
 //!
-//! A failure is shrunk (`reduce`), set beside its neighbours (`contrast`), given a cause if a mutant
-//! survives the attempts to refute it (`cause`), confirmed in a fresh process, and generalised
-//! (`pattern`). Failures that fit a known fault are set aside, and `search` goes on with the rest.
+//! A failure is shrunk (`reduce`), taken apart (`parts`), set beside its neighbours (`contrast`), and given
+//! a cause if a mutant survives the attempts to refute it (`cause`). Unless it repeats a known fault
+//! (`sameness`), it is confirmed in a fresh process and generalised (`pattern`). `leads` then chooses the next.
 //!
 //! Every sentence of a finding must rest on answers that the implementation gave. Counts and signs only
 //! choose the next experiment, order the suspects, and sort the failed cases. Nothing here knows how a
@@ -12,14 +12,19 @@ mod accounts;
 mod blame;
 mod cause;
 mod contrast;
+mod difference;
 mod explain;
 mod fault;
 mod follow_up;
 mod lab;
+mod leads;
+mod parts;
 mod pattern;
 mod reduce;
 mod relevance;
+mod sameness;
 mod search;
+mod showcase;
 mod sign;
 mod state;
 mod suspects;
@@ -37,6 +42,9 @@ use self::state::Search;
 pub use self::suspects::Suspects;
 use crate::check::examinee::{Examinee, Observation};
 use crate::check::report::{FaultKind, Finding, Progress};
+
+/// How many failures in a row may bring nothing new. On the public submissions, no new fault came later.
+const PATIENCE: usize = 32;
 
 /// A case, and what the implementation did with it.
 pub struct Trial<'a> {
@@ -105,14 +113,14 @@ impl<'a> Inquiry<'a> {
             trials.iter().map(|it| lab.keep(it.sample.clone(), it.seen.clone(), false)).collect();
         lab.cases = cases.len();
         let mut search = Search::new(lab, self.is_secret);
-        search.round(16, progress);
+        search.round(PATIENCE, progress);
         if self.follows_up && !search.faults.is_empty() && search.lab.examinee.has_answered() {
             search.reconsider(false);
             search.try_doubted_mutants();
             if search.faults.iter().any(|fault| fault.is_textual) {
                 search.try_unseen_traits();
             }
-            search.round(4, progress);
+            search.round(PATIENCE / 2, progress);
         }
         if search.lab.examinee.has_answered() && !search.faults.is_empty() {
             search.reconsider(true);

@@ -1,87 +1,21 @@
-//! Examines failures one by one, until each is put down to a fault or the means are used up.
+//! Examines one failure: shrinks it, and finds whether it is a new fault or a known one.
 
 use std::sync::Arc;
 
-use rulebench_semantics::{RuleId, RuleSet, Runner, Status, Tree};
+use rulebench_semantics::{RuleSet, Runner, Status, Tree};
 
 use super::contrast::Contrast;
-use super::fault::{Apart, Fault, spoils};
+use super::fault::{Apart, Fault};
 use super::lab::{Record, Symptom};
 use super::reduce::reduce;
+use super::sameness::Pair;
 use super::sign::Sign;
-use super::state::{ENOUGH_CASES, Search, Standing};
-use crate::check::report::{FaultKind, Progress};
-use crate::check::suspicion::suspicion;
+use super::state::{DeadEnd, ENOUGH_CASES, Search, Standing};
+use crate::check::report::FaultKind;
 
 const LONGEST_UNSHRUNK: usize = 150;
-/// Of the failures that are like no known fault, in one round.
-const MOST_EXAMINED: usize = 40;
 
 impl<'a> Search<'a, '_> {
-    /// Examines the failures that are like no known fault, and then so many of those that are.
-    pub fn round(&mut self, most_alike: usize, progress: &mut dyn FnMut(Progress)) {
-        let mut left = [MOST_EXAMINED, most_alike];
-        while self.has_room() {
-            progress(Progress::Diagnosing(self.faults.len()));
-            let Some(lead) = self.next_lead(&mut left) else { break };
-            let fault = self.examine(&lead);
-            self.examined.insert(lead.index, fault);
-            // It answers nothing, so all its failures are one.
-            if fault.is_some() && !self.lab.examinee.has_answered() {
-                break;
-            }
-        }
-    }
-
-    /// The simplest failure that is like no known fault. Failing that, one with a suspicious rule of its own.
-    fn next_lead(&mut self, left: &mut [usize; 2]) -> Option<Arc<Record>> {
-        let language = self.lab.language;
-        let is_open = |it: &&Arc<Record>| !it.passes() && !self.examined.contains_key(&it.index);
-        let mut open: Vec<Arc<Record>> = self.lab.evidence().filter(is_open).cloned().collect();
-        // One that answers nothing has one finding, which a blank program would make look narrow.
-        let is_silent = !self.lab.examinee.has_answered();
-        let is_blank = |it: &Record| is_silent && it.sample.text.trim().is_empty();
-        open.sort_by_key(|it| {
-            (is_blank(it), it.is_slow(), !it.ends_normally(), it.sample.text.len())
-        });
-        let mut alike = Vec::new();
-        for record in open {
-            let fits = |fault: &&Fault<'_>| fault.fits(language, &record);
-            let (is_like, is_textual) = (
-                self.faults.iter().any(|it| fits(&it)),
-                spoils(&self.faults, None, language, &record),
-            );
-            match self.standing(&record) {
-                Standing::Untouched if !is_like && left[0] > 0 => {
-                    left[0] -=
-                        if record.symptom == Some(Symptom::Hangs) { left[0].min(15) } else { 1 };
-                    return Some(record);
-                }
-                Standing::Explained => {}
-                _ if is_textual || record.is_slow() => {}
-                _ => alike.push(record),
-            }
-        }
-        left[1] = left[1].checked_sub(1)?;
-        let passes: Vec<_> = self.lab.evidence().filter(|it| it.passes()).collect();
-        let score = |rule: RuleId| {
-            let uses = |it: &Record| it.sample.run.rules.contains(rule);
-            suspicion(
-                alike.iter().filter(|it| uses(it)).count(),
-                passes.iter().filter(|it| uses(it)).count(),
-            )
-        };
-        let mut rules: Vec<_> = language.rule_ids().map(|it| (score(it), it)).collect();
-        rules.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let mut leads = rules.iter().flat_map(|&(_, rule)| {
-            alike
-                .iter()
-                .filter(move |it| it.sample.run.rules.contains(rule))
-                .map(move |it| (rule, it))
-        });
-        leads.find(|(rule, it)| self.followed.insert((*rule, it.shape()))).map(|(_, it)| it.clone())
-    }
-
     pub fn shrunk(&mut self, failure: &Arc<Record>) -> Arc<Record> {
         // A crash is as plain in a run that should fail.
         self.shrunk_within(failure, failure.symptom != Some(Symptom::Crashes))
@@ -126,25 +60,26 @@ impl<'a> Search<'a, '_> {
     pub fn examine(&mut self, lead: &Arc<Record>) -> Option<usize> {
         let language = self.lab.language;
         let witness = self.shrunk(lead);
-        let witness = self.without_its_handler(&witness).unwrap_or(witness);
-        let is_known = |fault: &Fault<'_>| {
-            fault.variants.contains(&witness.index) || fault.spoils(language, &witness)
-        };
-        if let Some(known) = self
-            .examined
-            .get(&witness.index)
-            .copied()
-            .flatten()
-            .or_else(|| self.faults.iter().position(is_known))
-        {
+        let mut witness = self.without_its_handler(&witness).unwrap_or(witness);
+        self.dead_ends.push(DeadEnd { witness: witness.clone(), shape: lead.shape() });
+        if let Some(known) = self.known(&witness) {
             return Some(known);
+        }
+        if let Some(part) = self.failing_part(&witness) {
+            if self.standing(&part) == Standing::Explained {
+                return self.account(&part);
+            }
+            witness = self.shrunk(&part);
+            if let Some(known) = self.known(&witness) {
+                return Some(known);
+            }
         }
         // What is left of a secret case, when shrinking was cut short, would give it away.
         if self.lab.is_spent() && (self.is_secret)(&lead.sample.text) {
             return None;
         }
         // It hangs, and there was no time to shrink it. As it is, it would tell the reader nothing new.
-        if self.lab.is_spent()
+        if (self.lab.is_spent() || witness.is_slow())
             && witness.sample.text.len() > LONGEST_UNSHRUNK
             && !self.faults.is_empty()
         {
@@ -167,7 +102,13 @@ impl<'a> Search<'a, '_> {
         }
         let index = match repeated {
             Some((index, sign)) => {
+                let plainer = fault.is_plainer_than(&self.faults[index]).then(|| fault.clone());
                 self.faults[index].absorb(fault, sign);
+                if let Some(plainer) =
+                    plainer.and_then(|it| self.confirmed(it, lead)).filter(|it| !it.is_unsteady)
+                {
+                    self.faults[index].show_by(plainer);
+                }
                 index
             }
             None => {
@@ -184,6 +125,21 @@ impl<'a> Search<'a, '_> {
         Some(index)
     }
 
+    /// The fault that this witness has been seen to show.
+    fn known(&self, witness: &Record) -> Option<usize> {
+        let language = self.lab.language;
+        // A variant that has none of the fault's signs is studied, so that those like it are known too.
+        let is_known = |fault: &Fault<'_>| {
+            (fault.variants.contains(&witness.index) && fault.has_sign(language, witness))
+                || fault.spoils(language, witness)
+        };
+        self.examined
+            .get(&witness.index)
+            .copied()
+            .flatten()
+            .or_else(|| self.faults.iter().position(is_known))
+    }
+
     fn study(&mut self, witness: Arc<Record>) -> Fault<'a> {
         let language = self.lab.language;
         let mut contrast = Contrast::around(&mut self.lab, witness);
@@ -192,12 +148,14 @@ impl<'a> Search<'a, '_> {
             contrast = Contrast::around(&mut self.lab, witness);
         }
         let (kind, witness) = (contrast.kind(&self.lab), contrast.witness.clone());
+        contrast.cleared = self.cleared_by_parts(&witness);
         let dies_reading = self.lab.examinee.is_compiler()
             || witness.sample.run.program.is_none()
             || contrast.passes_respelt();
         let is_textual = kind == FaultKind::Syntax
             || (kind != FaultKind::Semantics && dies_reading)
-            || contrast.turns_on_a_character(language);
+            || contrast.turns_on_a_character(language)
+            || contrast.is_read_two_ways();
         let mut fault = Fault::new(contrast, kind, is_textual);
         fault.is_touched = self.standing(&witness) != Standing::Untouched;
         self.rank_suspects(&mut fault, None);
@@ -231,10 +189,17 @@ impl<'a> Search<'a, '_> {
         {
             return Some((known, fault.signs.first().cloned()));
         }
-        (0..self.faults.len()).find_map(|index| {
+        let mut order: Vec<usize> = (0..self.faults.len()).collect();
+        let rules = &fault.witness().sample.run.rules;
+        let lacking = |it: &Fault<'_>| {
+            it.witness().sample.run.rules.iter().filter(|&it| !rules.contains(it)).count()
+        };
+        order.sort_by_key(|&it| lacking(&self.faults[it]));
+        order.into_iter().find_map(|index| {
             let is_textual = fault.is_textual && self.faults[index].is_textual;
             let evidence = if is_textual { self.evidence_for(Some(index)) } else { Vec::new() };
-            Some((index, self.faults[index].repeat(self.lab.language, fault, &evidence)?))
+            let pair = Pair { language: self.lab.language, known: &self.faults[index], new: fault };
+            Some((index, pair.repeat(&evidence)?.0))
         })
     }
 

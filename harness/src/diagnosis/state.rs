@@ -1,7 +1,10 @@
 //! What a diagnosis knows so far: the answers, the faults, and the model of those that have a cause.
 
-use rulebench_semantics::{RuleId, Runner};
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::ops::Range;
+use std::sync::Arc;
+
+use rulebench_semantics::Runner;
+use rustc_hash::FxHashMap;
 
 use super::cause::Model;
 use super::fault::Fault;
@@ -25,8 +28,15 @@ pub(super) struct Search<'a, 'b> {
     standings: FxHashMap<usize, Standing>,
     /// The records that were examined, each with the fault that it came down to.
     pub examined: FxHashMap<usize, Option<usize>>,
-    /// The rules and shapes for whose sake a failure that is like a known fault has been examined.
-    pub followed: FxHashSet<(RuleId, Shape)>,
+    pub dead_ends: Vec<DeadEnd>,
+    /// The stretches of the records that were made in examining a failure.
+    pub by_products: Vec<Range<usize>>,
+}
+
+/// What an examined failure was shrunk to, and how it had ended.
+pub(super) struct DeadEnd {
+    pub witness: Arc<Record>,
+    pub shape: Shape,
 }
 
 const MOST_FAULTS: usize = 20;
@@ -35,9 +45,19 @@ pub(super) const ENOUGH_CASES: usize = 200;
 
 impl<'a, 'b> Search<'a, 'b> {
     pub fn new(lab: Lab<'a, 'b>, is_secret: &'a dyn Fn(&str) -> bool) -> Self {
-        let (faults, standings, examined, followed) = Default::default();
+        let (faults, standings, examined, dead_ends, by_products) = Default::default();
         let (model, runner) = (Model::of(Vec::new()), Runner::new(lab.language));
-        Search { lab, faults, model, is_secret, runner, standings, examined, followed }
+        Search {
+            lab,
+            faults,
+            model,
+            is_secret,
+            runner,
+            standings,
+            examined,
+            dead_ends,
+            by_products,
+        }
     }
 
     pub fn standing(&mut self, record: &Record) -> Standing {

@@ -4,8 +4,9 @@ use std::ops::ControlFlow;
 use std::sync::OnceLock;
 
 use rulebench_generators::{Effort, Generator, Mutant, Sample, Stock, hunt, kills, shrink};
-use rulebench_semantics::{Language, Outcome, Runner};
+use rulebench_semantics::{Language, Outcome, RuleSet, Runner, Status};
 
+use super::showcase::Showcase;
 use crate::check::agreement::Agreement;
 use crate::check::suite::Suite;
 
@@ -17,6 +18,8 @@ pub struct Suspects<'a> {
     given: Option<&'a Suite>,
     own: OnceLock<Suite>,
     stock: OnceLock<Stock>,
+    showcases: OnceLock<Vec<Showcase>>,
+    observers: OnceLock<RuleSet>,
     translations: OnceLock<Vec<Mutant>>,
     smallest_killers: OnceLock<Vec<OnceLock<Sample>>>,
 }
@@ -32,8 +35,18 @@ pub(super) struct Suspect<'a> {
 impl<'a> Suspects<'a> {
     /// The seed fixes every program that a diagnosis makes up.
     pub fn new(generator: &'a Generator<'a>, seed: u64) -> Self {
-        let (own, stock, translations, smallest_killers) = Default::default();
-        Suspects { generator, seed, given: None, own, stock, translations, smallest_killers }
+        let (own, stock, showcases, observers, translations, smallest_killers) = Default::default();
+        Suspects {
+            generator,
+            seed,
+            given: None,
+            own,
+            stock,
+            showcases,
+            observers,
+            translations,
+            smallest_killers,
+        }
     }
 
     /// A generated suite has the mutants and the programs already.
@@ -52,6 +65,25 @@ impl<'a> Suspects<'a> {
     pub(super) fn stock(&self) -> &Stock {
         let samples = &self.suite().samples;
         self.stock.get_or_init(|| Stock::of(self.generator.language().grammar(), samples))
+    }
+
+    pub(super) fn showcases(&self) -> &[Showcase] {
+        self.showcases.get_or_init(|| Showcase::all(self.generator))
+    }
+
+    /// The rules that every program uses which prints something and ends normally.
+    pub(super) fn observers(&self) -> &RuleSet {
+        let runs = || self.suite().samples.iter().map(|it| &it.run);
+        let printing =
+            || runs().filter(|it| it.outcome.status == Status::Ok && !it.outcome.output.is_empty());
+        let of_first = printing().take(1).flat_map(|it| it.rules.iter());
+        let common = of_first.filter(|&rule| {
+            printing().all(|it| {
+                it.rules.contains(rule)
+                    || it.rules.iter().any(|it| self.generator.language().rules()[it].is_error)
+            })
+        });
+        initialised(&self.observers, || common.collect())
     }
 
     pub(super) fn all(&self, is_compiler: bool) -> Vec<Suspect<'_>> {
@@ -111,7 +143,7 @@ impl Suspect<'_> {
         (!agreement.agrees(&sample.run.outcome, &outcome)).then_some(outcome)
     }
 
-    /// Whether the two are one slip, made in two error rules or in two rules of a family.
+    /// Whether the two are one slip, made in two error rules, or in two rules of one family or one form.
     pub fn is_kin_of(self, language: &Language, other: Suspect<'_>) -> bool {
         let (own, other) = (self.mutant, other.mutant);
         let is_of_errors =
@@ -121,6 +153,10 @@ impl Suspect<'_> {
         };
         own.operator() == other.operator()
             && (language.are_of_one_family(first, second)
+                || (first != second
+                    && language
+                        .construct_of(first)
+                        .is_some_and(|it| Some(it) == language.construct_of(second)))
                 || (is_of_errors(own) && is_of_errors(other)))
     }
 }

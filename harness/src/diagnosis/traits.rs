@@ -42,6 +42,10 @@ pub(super) fn traits(grammar: &Grammar, Sample { text, run }: &Sample) -> Vec<Tr
             _ => form(phrase),
         };
         traits.push(own);
+        if let (Slot::List(..), Some(parent)) = (&phrase.slot, phrase.parent) {
+            let others = (1..=3).filter(|&it| it != lengths[index]);
+            traits.extend(others.map(|it| of(("not of length", it, form(&phrases[parent])))));
+        }
         let around = std::iter::successors(Some(phrase), |it| Some(&phrases[it.parent?]));
         let mut context = own;
         let opener = grammar.form_of(phrase).and_then(|it| match it.items.first()?.symbol {
@@ -81,6 +85,9 @@ pub(super) fn traits(grammar: &Grammar, Sample { text, run }: &Sample) -> Vec<Tr
     for (next, bytes) in words.chain([(None, text.len()..text.len())]) {
         let gap = &text[last.1..bytes.start];
         let is_tight = gap.is_empty();
+        let is_recased =
+            |it: &str| it != &text[bytes.clone()] && it.eq_ignore_ascii_case(&text[bytes.clone()]);
+        traits.extend(grammar.terminals().any(is_recased).then(|| of("recased")));
         traits.extend([of(("after", last.0, is_tight)), of(("before", next, is_tight))]);
         traits.extend([of(("pair", last.0, next)), of(("between", last.0, next, is_tight))]);
         traits.extend(gap.chars().map(|blank| of(("blank", blank))));

@@ -6,16 +6,15 @@ use rulebench_generators::{Mutant, Written};
 use rulebench_semantics::syntax::{Phrase, Slot};
 use rulebench_semantics::{Language, RuleId, Runner};
 
-use super::contrast::difference;
+use super::difference::difference;
 use super::explain::{self, code};
-use super::fault::Fault;
+use super::fault::{Fault, MOST_SUSPECTS};
 use super::lab::{Lab, Record};
 use super::pattern::pattern;
 use super::relevance::is_of_another_form;
 use super::suspects::Suspect;
 use crate::check::report::{FaultKind, Finding};
 
-const MOST_SUSPECTS: usize = 3;
 const MOST_OTHERS: usize = 2;
 
 /// What an operator does, for the mutants whose own descriptions quote a rule's variables or a function.
@@ -105,10 +104,14 @@ pub(super) fn finding(
         .filter(is_shown)
         .filter(|it| it.sample.text.len() <= 2 * witness.sample.text.len() + 40)
         .collect();
-    let mut runs = vec![&witness.sample.run.rules];
+    let mut shown = vec![witness];
     also.retain(|&it| {
-        let is_new = fault.is_textual || !runs.contains(&&it.sample.run.rules);
-        runs.push(&it.sample.run.rules);
+        let is_like = |other: &&Arc<Record>| match fault.is_textual {
+            true => it.sample.text == other.sample.text || differs_by_a_word(language, other, it),
+            false => it.sample.run.rules == other.sample.run.rules,
+        };
+        let is_new = !shown.iter().any(is_like);
+        shown.push(it);
         is_new
     });
     Finding {
@@ -168,13 +171,17 @@ fn suspects(lab: &Lab<'_, '_>, fault: &Fault<'_>, twin: Option<&Record>) -> Vec<
         names.extend(names.is_empty().then(|| grammar.program_sort().to_owned()));
         return names;
     }
-    // A cause that is only plausible must not put the blame on a form that the program lacks.
+    // A cause that is only plausible must not put the blame on a form that the program lacks, or does not need.
     let is_apt = |it: &&Mutant| {
-        fault.is_confirmed()
-            || it.rules.is_empty()
-            || !it.rules.iter().all(|&rule| is_of_another_form(language, rule, fault.witness()))
+        let is_beside_it = |&rule: &RuleId| {
+            is_of_another_form(language, rule, fault.witness())
+                || fault.contrast.is_replaceable(rule)
+        };
+        fault.is_confirmed() || it.rules.is_empty() || !it.rules.iter().all(is_beside_it)
     };
-    for mutant in mutants().filter(is_apt) {
+    for mutant in
+        mutants().filter(|_| mutants().next().is_some_and(|it| is_apt(&it))).filter(is_apt)
+    {
         let mut rules = mutant.rules.clone();
         rules.sort_by_key(|rule| {
             (

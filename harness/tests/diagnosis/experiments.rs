@@ -6,16 +6,16 @@ use rulebench_semantics::{Language, Limits, Outcome, Runner, Status};
 
 use crate::{Bench, Function, suspects};
 
-fn variant(of: &str, rules: &str) -> Language {
+pub fn variant(of: &str, rules: &str) -> Language {
     let text = format!(r#"Language(format: 1, name: "odd", extends: "{of}", rules: [{rules}])"#);
     Language::from_text(&text).unwrap()
 }
 
-fn run(language: &Language, program: &str) -> Outcome {
+pub fn run(language: &Language, program: &str) -> Outcome {
     Runner::new(language).run(program, Limits::small(9_000)).outcome
 }
 
-fn check(language: &Language, implementation: impl FnMut(&str) -> Outcome) -> Report {
+pub fn check(language: &Language, implementation: impl FnMut(&str) -> Outcome) -> Report {
     Bench::new(language, Scope::default()).check(&mut Function(implementation), false)
 }
 
@@ -60,7 +60,9 @@ fn the_parts_that_do_not_matter_are_holes_and_an_error_does_not_hide_the_cause()
 fn the_kind_is_syntax_when_another_spelling_passes() {
     let language = Language::load("cs320-stack").unwrap();
     let report = check(&language, |program| run(&language, &program.replace("\n", " 1 ")));
-    let [finding] = &report.findings[..] else { panic!("{:?}", report.findings) };
+    let [finding] = &report.findings[..] else {
+        panic!("{:?}", crate::sameness::programs(&report))
+    };
     assert_eq!(finding.kind, FaultKind::Syntax);
     let words = |text: &str| text.split_whitespace().collect::<String>();
     assert_eq!(words(finding.passes.as_ref().unwrap()), words(&finding.program));

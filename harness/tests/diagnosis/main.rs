@@ -2,6 +2,7 @@
 
 mod experiments;
 mod judging;
+mod sameness;
 
 use std::time::Duration;
 

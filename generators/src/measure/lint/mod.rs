@@ -8,6 +8,7 @@ mod examiner;
 mod finding;
 mod soundness;
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
 use rulebench_semantics::{Diagnostic, Language, Limits, RuleSet, Tree};
@@ -15,16 +16,19 @@ use rulebench_semantics::{Diagnostic, Language, Limits, RuleSet, Tree};
 use self::examiner::{Examiner, Symptom, WITNESSES};
 pub use self::finding::{LintFinding, LintKind};
 use self::soundness::stuck_program;
-use super::obstacle::obstacle;
+use super::obstacle::Obstacles;
 use crate::produce::generator::Generator;
 use crate::produce::random::Random;
 use crate::produce::sample::Sampler;
 use crate::produce::source::{Goal, Source};
 use crate::produce::stream::aim_within;
+use crate::produce::typed::plainly_derived;
 
 const PROGRAMS: usize = 12_000;
 /// Each of these costs about three of the others, and far more of them run to their ends.
 const TYPED_PROGRAMS: usize = 3_000;
+/// The first are made with nothing prepared, which would take as long as 500 of them do.
+const PLAIN_PROGRAMS: usize = 300;
 /// These are only run. About one in 3,000 goes wrong in `examples/ml.ron` without its value restriction.
 const RUN_FOR_EACH_TYPED: usize = 4;
 
@@ -47,9 +51,11 @@ pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<Lint
         } else {
             [Goal::Novelty, Goal::NewRule, Goal::NewRule][turn % 3]
         };
-        let Some(program) =
-            source.tree(goal, 3).filter(|program| language.grammar().print(program).is_some())
-        else {
+        let program = match generator.typing.is_some() && turn < PLAIN_PROGRAMS {
+            true => plainly_derived(&generator, &mut source.random, 2 + turn % 8),
+            false => source.tree(goal, 3),
+        };
+        let Some(program) = program.filter(|it| language.grammar().print(it).is_some()) else {
             continue;
         };
         let (symptoms, audit) = examiner.examine(&program);
@@ -99,15 +105,13 @@ pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<Lint
     if findings.iter().any(|it| it.kind == LintKind::Soundness) {
         return findings;
     }
+    let obstacles = LazyCell::new(|| Obstacles::of(&generator, seed));
     for rule in language.rule_ids().filter(|&rule| {
         !reported.contains(rule) && aim_within(&generator, rule, seed, 1, 5 * count).is_err()
     }) {
         let name = &language.rules()[rule].name;
         let diagnostic = Diagnostic {
-            message: format!(
-                "no generated program reaches `{name}`: {}",
-                obstacle(&generator, rule, seed)
-            ),
+            message: format!("no generated program reaches `{name}`: {}", obstacles.to(rule)),
             place: language.place_of_rule(rule),
         };
         findings.push(LintFinding {

@@ -29,6 +29,19 @@ pub(crate) fn by_derivation(
 ) -> Option<Tree> {
     let mut growth = Growth::new(generator, random, size)?;
     growth.until_fault = has_fault.then(|| growth.random.below(size));
+    derived(growth, size)
+}
+
+/// A well-typed program that has none of the specimens, which take a while to find.
+pub(crate) fn plainly_derived(
+    generator: &Generator<'_>,
+    random: &mut Random,
+    size: usize,
+) -> Option<Tree> {
+    derived(Growth { has_specimens: false, ..Growth::new(generator, random, size)? }, size)
+}
+
+fn derived(mut growth: Growth<'_>, size: usize) -> Option<Tree> {
     let is_visible = growth.random.percent(90);
     let (skeleton, root) = (0..8).find_map(|_| {
         growth.unused.clear();

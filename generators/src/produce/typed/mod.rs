@@ -10,5 +10,5 @@ mod grow;
 mod skeleton;
 mod specimens;
 
-pub(crate) use grow::{annotated_anew, by_derivation, is_accepted, regrown};
+pub(crate) use grow::{annotated_anew, by_derivation, is_accepted, plainly_derived, regrown};
 pub(crate) use specimens::failing_phrases;

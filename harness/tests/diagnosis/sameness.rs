@@ -1,0 +1,89 @@
+//! One fault is one finding in whatever way it shows, and two that look alike are two.
+
+use rulebench_harness::{FaultKind, Report};
+use rulebench_semantics::{Language, Outcome, Status, Tree};
+
+use crate::experiments::{check, run, variant};
+use crate::suspects;
+
+pub fn programs(report: &Report) -> Vec<&str> {
+    report.findings.iter().map(|it| it.program.as_str()).collect()
+}
+
+#[test]
+fn a_wrong_value_is_shown_where_it_arises_and_not_by_the_errors_and_loops_that_follow() {
+    let language = Language::load("pfl-while").unwrap();
+    // No mutant reads a difference after a product as a sum.
+    let pattern = regex::Regex::new(r"(\* \w+) -").unwrap();
+    let report = check(&language, |it| run(&language, &pattern.replace_all(it, "$1 +")));
+    let [finding] = &report.findings[..] else { panic!("{:?}", programs(&report)) };
+    assert_eq!(finding.kind, FaultKind::Syntax);
+    assert_eq!(language.grammar().split(&finding.program).len(), 8, "{}", finding.program);
+}
+
+#[test]
+fn a_rule_that_works_in_a_part_of_the_program_is_not_named_first() {
+    let language = Language::load("cs320-stack").unwrap();
+    let odd = variant(
+        "cs320-stack",
+        r#"Rule(name: "if0", when: ["n <= 0"], from: "n :: S, E, T, If(_) :: P", to: "S, E, T, P"),
+           Rule(name: "if1", when: ["n > 0"], from: "n :: S, E, T, If(Q) :: P", to: "S, E, T, Q ++ P")"#,
+    );
+    // Only a subtraction gives a negative number.
+    assert_eq!(suspects(&check(&language, |program| run(&odd, program))), ["if1"]);
+}
+
+#[test]
+fn two_refusals_that_both_turn_on_a_parenthesis_are_two_findings() {
+    let language = Language::load("pfl-while").unwrap();
+    let in_a_comparison = regex::Regex::new(r"\)\s*(<=|==)").unwrap();
+    let in_an_assignment = regex::Regex::new(r":=\s*\(").unwrap();
+    let report = check(&language, |it| {
+        match [&in_a_comparison, &in_an_assignment].iter().any(|own| own.is_match(it)) {
+            true => Outcome::new(Status::ParseError),
+            false => run(&language, it),
+        }
+    });
+    let shown = programs(&report);
+    assert_eq!(shown.len(), 2, "{shown:?}");
+    assert!(
+        [in_a_comparison, in_an_assignment]
+            .iter()
+            .all(|own| shown.iter().any(|it| own.is_match(it)))
+    );
+}
+
+#[test]
+fn accepting_one_ill_formed_text_and_crashing_on_another_are_two_findings() {
+    let language = Language::load("cs320-stack").unwrap();
+    let report = check(&language, |program| match run(&language, program) {
+        outcome if outcome.status != Status::ParseError => outcome,
+        _ if program.contains('#') => Outcome::new(Status::Crash),
+        _ => Outcome::new(Status::Ok),
+    });
+    let mut statuses: Vec<Status> = report.findings.iter().map(|it| it.actual.status).collect();
+    statuses.sort_by_key(|it| *it == Status::Crash);
+    assert_eq!(statuses, [Status::Ok, Status::Crash], "{:?}", programs(&report));
+}
+
+#[test]
+fn errors_of_any_rule_that_later_code_hides_are_one_finding_whose_twin_reports_the_error() {
+    let language = Language::load("pfl-machine").unwrap();
+    let report = check(&language, |program| {
+        let last = language
+            .grammar()
+            .parse(program)
+            .ok()
+            .and_then(|it| it.children().last().map(Tree::head));
+        match run(&language, program) {
+            it if it.status == Status::Error
+                && last.and_then(|it| language.grammar().production(it)) == Some("Tru") =>
+            {
+                Outcome::new(Status::Ok)
+            }
+            outcome => outcome,
+        }
+    });
+    let [finding] = &report.findings[..] else { panic!("{:?}", programs(&report)) };
+    assert_eq!(run(&language, finding.passes.as_ref().unwrap()).status, Status::Error);
+}
