@@ -22,6 +22,7 @@ mod operands;
 mod operations;
 mod packing;
 mod parts;
+pub(crate) mod showcases;
 mod spelling;
 
 use rayon::prelude::*;
