@@ -4,7 +4,7 @@ use rulebench_semantics::Tree;
 
 use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
-use super::parts::Binder;
+use super::parts::{Binder, has_number};
 use crate::produce::execution::forms::{constants, heads};
 use crate::produce::spans::{is_constant, places, renamed, words};
 
@@ -58,10 +58,13 @@ fn of_other_kinds(kit: &Kit<'_>, binder: &Binder, name: &Tree) -> Vec<Vec<Tree>>
 pub(super) fn bodies(kit: &mut Kit<'_>, _: Depth) -> Vec<Tree> {
     let (generator, mark, mut found) = (kit.generator, &kit.parts.mark, Vec::new());
     for binder in kit.parts.binders.iter().filter(|_| !mark.is_empty()) {
-        let Some(at) = binder.binds.windows(mark.len()).position(|it| it == mark) else { continue };
+        let Some(at @ 1..) = binder.binds.iter().position(has_number) else { continue };
         let whole = Tree::List(binder.binds.clone().into());
         let Some(slot) = kit.lists(&whole).first().map(|it| it.slot.clone()) else { continue };
-        let (front, back) = binder.binds.split_at(at + mark.len());
+        let (front, back) = binder.binds.split_at(at + 1);
+        if back.is_empty() {
+            continue;
+        }
         let idioms = kit.book.idioms.iter().map(|it| kit.phrases(&it.program));
         let mut endings: Vec<_> = idioms.map(|it| kit.apart(&it, &words(front))).collect();
         for head in heads(generator, &slot) {

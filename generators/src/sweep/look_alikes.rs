@@ -73,13 +73,13 @@ pub(super) fn look_alikes(kit: &mut Kit<'_>, _: Depth) -> Vec<Draft> {
             let all = names(kit, binder, group.into_iter());
             found.push((bound_around(kit, binder, &all, &[]), binder.about()));
         }
-        // A lexer may take a keyword in any case of letters.
+        // A lexer may take a keyword in any case of letters, or end a name at its prime.
         let recased = generator.grammar.terminals().filter_map(|it| {
             let (first, rest) = it.split_at_checked(1)?;
             rest.starts_with(char::is_lowercase).then(|| format!("{first}{}", rest.to_uppercase()))
         });
         let recased: Vec<String> = recased.take(3).collect();
-        let all = names(kit, binder, recased.iter().map(String::as_str));
+        let all = names(kit, binder, recased.iter().map(String::as_str).chain(["a'b"]));
         found.push((bound_around(kit, binder, &all, &[]), About::Text));
         // Where a string is a name, a number that is written alike may be the same one.
         let alike = [binder.binding(&Tree::Int(5), 2), binder.showing(&Tree::Text("5".into()))];

@@ -57,7 +57,7 @@ fn the_sweeps_find_a_store_and_pack_its_members_without_losing_what_they_show() 
     let lines = |it: &Sample| it.run.outcome.output.len();
     assert_eq!(
         packed.iter().map(lines).sum::<usize>(),
-        members.iter().map(|it| lines(&it.sample)).sum()
+        members.iter().map(|it| lines(&it.sample)).sum::<usize>()
     );
 }
 
