@@ -191,7 +191,9 @@ impl Ranking<'_> {
         let is_needed_by_all =
             self.offers.commonness(self.offers.use_of(subject.rule)) >= UNAVOIDABLE;
         let spared = (tally.blunt & !kills).count_ones() as i32;
-        gain * if is_needed_by_all { 0.1_f64.powi(spared) } else { 1.0 }
+        let kills_anew = kills & !tally.killed != 0;
+        let factor: f64 = if kills_anew { 0.1 } else { 0.0 };
+        gain * if is_needed_by_all { factor.powi(spared) } else { 1.0 }
     }
 
     /// What a case costs before it is tried on the other mutants, in tokens.

@@ -1,6 +1,6 @@
 //! Makes a rule's own case as readable as it can be while it still does what it was chosen for.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use rayon::prelude::*;
@@ -12,32 +12,27 @@ use super::offers::{Offers, is_large};
 use super::ranking::OwnCase;
 use super::subject::{Showing, Subject};
 
-/// Tidies the ranked cases. Only the first of a rule's that has a large number may keep it for its
-/// context alone. Otherwise a parser that reads literals as 64 bits fails a tenth of all the cases.
+/// Tidies the ranked cases. Large numbers are left to the cases from sweeps, unless a mutant needs them.
+/// Otherwise a parser that reads literals as 64 bits fails a tenth of all the cases.
 pub(crate) fn tidied(
     offers: &Offers<'_>,
     subjects: &[Subject],
     ranked: &[OwnCase],
     seed: u64,
 ) -> Vec<Sample> {
-    let mut have_large = HashSet::new();
-    let is_repeat = |case: &OwnCase| {
-        let program = &offers.all[case.offer].sample.run.program;
-        program.iter().flat_map(Tree::descendants).any(is_large) && !have_large.insert(case.subject)
-    };
-    let are_repeats: Vec<bool> = ranked.iter().map(is_repeat).collect();
-    let tidy = |(case, is_repeat): (&OwnCase, bool)| {
+    let tidy = |case: &OwnCase| {
         let (subject, original) = (&subjects[case.subject], &offers.all[case.offer].sample);
         // A sweep chose its numbers, and they are what it tries.
         if case.showing.swept > 0.0 {
             return original.clone();
         }
-        match is_repeat.then(|| without_large_numbers(offers, subject, case)).flatten() {
+        let has_large = original.run.program.iter().flat_map(Tree::descendants).any(is_large);
+        match has_large.then(|| without_large_numbers(offers, subject, case)).flatten() {
             Some((sample, showing)) => plainest(offers, subject, &sample, &showing, seed),
             None => plainest(offers, subject, original, &case.showing, seed),
         }
     };
-    ranked.par_iter().zip(are_repeats).map(tidy).collect()
+    ranked.par_iter().map(tidy).collect()
 }
 
 /// The case with small numbers and what it then shows, if it still makes its first kills.

@@ -54,7 +54,7 @@ fn of_other_kinds(kit: &Kit<'_>, binder: &Binder, name: &Tree) -> Vec<Vec<Tree>>
 }
 
 /// Where commands open and close a body, the grammar makes no block of it. Its last phrase is then each
-/// idiom, and each of those commands under each form that takes a command.
+/// idiom, and each of those commands under each form that takes a command; and so is its opener.
 pub(super) fn bodies(kit: &mut Kit<'_>, _: Depth) -> Vec<Tree> {
     let (generator, mark, mut found) = (kit.generator, &kit.parts.mark, Vec::new());
     for binder in kit.parts.binders.iter().filter(|_| !mark.is_empty()) {
@@ -68,7 +68,10 @@ pub(super) fn bodies(kit: &mut Kit<'_>, _: Depth) -> Vec<Tree> {
         let idioms = kit.book.idioms.iter().map(|it| kit.phrases(&it.program));
         let mut endings: Vec<_> = idioms.map(|it| kit.apart(&it, &words(front))).collect();
         for head in heads(generator, &slot) {
-            endings.extend(back.iter().map(|it| vec![Tree::Node(head, vec![it.clone()].into())]));
+            let under = |it: &Tree| Tree::Node(head, vec![it.clone()].into());
+            endings.extend(back.iter().map(|it| vec![under(it)]));
+            let opened = whole.replace(&[at - 1], under(&front[at - 1]));
+            found.push(Tree::List([opened.children(), &binder.shows].concat().into()));
         }
         let after: Vec<Tree> =
             mark.iter().map(|it| renamed(it, &Tree::Int(1), &Tree::Int(8))).collect();

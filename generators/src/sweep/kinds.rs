@@ -141,16 +141,18 @@ pub(super) fn shortages(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     on_pairs(kit, &pairs, depth, |kit, operation, _, _| has_room_for_errors(kit, operation, depth))
 }
 
-/// The core has no two with one last operand on which the same rules give the same.
+/// The core has numbers and strings only, and no two with one last operand on which the same rules give the same.
 pub(super) fn awkward_values(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let (awkward, mut seen) = (each(Operand::Awkward), Vec::new());
     let all = [vec![Operand::Own], awkward.clone(), each(Operand::Plain)].concat();
     let pairs = [every_pair(&all, &awkward), every_pair(&awkward, &all)].concat();
     // The sweep of numbers does the rest.
     let has_strings = kit.generator.token_of(&Tree::Text("a".into())).is_some();
-    on_pairs(kit, &pairs, depth, |kit, _, [_, last], run| {
+    on_pairs(kit, &pairs, depth, |kit, _, pair @ [_, last], run| {
         let way = (last, run.rules.clone(), run.outcome.clone());
-        let is_core = has_strings && !seen.contains(&way);
+        let is_core = has_strings
+            && pair.iter().all(|it| !matches!(it, Operand::Plain(2..)))
+            && !seen.contains(&way);
         seen.extend(is_core.then_some(way));
         has_no_error(kit, run) && (is_core || depth == Depth::Whole)
     })

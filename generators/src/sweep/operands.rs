@@ -169,14 +169,21 @@ pub(super) fn variables(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     found
 }
 
-/// Each command over values that it must leave as they are.
+/// Each command over values that it must leave as they are. One whose operands are put somewhere first
+/// has that done twice, since it may take all that is there.
 pub(super) fn depths(kit: &mut Kit<'_>, _: Depth) -> Vec<Draft> {
     let Some(one) = kit.pushed_number() else { return Vec::new() };
-    let all = operations(kit);
-    let over_others = |operation: Operation| {
-        let program = kit.prefixed(&[&one[..]; 3].concat(), &operation.program)?;
-        let program = kit.numbered(&program, 2);
-        Some((kit.revealed(&program), operation.about()))
-    };
-    all.into_iter().filter_map(over_others).collect()
+    let mut found = Vec::new();
+    for operation in operations(kit) {
+        let over_others = kit.prefixed(&[&one[..]; 3].concat(), &operation.program);
+        let over_others = over_others.map(|it| kit.numbered(&it, 2));
+        let other = operation
+            .on(kit, [&|it| Some(it.phrases().to_vec()), &|it| literal(kit, it, &2.into())]);
+        let set_up = other.map(|it| kit.phrases(&it)).filter(|it| it.len() > 3);
+        let twice = set_up.and_then(|it| kit.prefixed(&it[..it.len() - 1], &operation.program));
+        found.extend(
+            over_others.iter().chain(&twice).map(|it| (kit.revealed(it), operation.about())),
+        );
+    }
+    found
 }
