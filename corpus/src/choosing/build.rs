@@ -176,14 +176,17 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     Ok(chosen)
 }
 
-/// The rules' own cases, the best first; and for each candidate, the members of sweeps that it holds.
+/// By candidate, the places of the sweeps' members in it.
+type Members = HashMap<usize, Vec<usize>>;
+
+/// The rules' own cases, the best first, and the members in each candidate for one.
 fn own_cases(
     offers: &mut Offers<'_>,
     subjects: &[Subject],
     swept: &Swept<'_>,
     given: &[(usize, Purpose)],
     options: &BuildOptions,
-) -> (Vec<(usize, Purpose)>, HashMap<usize, Vec<usize>>) {
+) -> (Vec<(usize, Purpose)>, Members) {
     let of_subject = |subject: &Subject| {
         let bred = breeding::candidates(subject, offers, swept, options).into_iter();
         let packs = swept.packs(offers, subject).into_iter();
