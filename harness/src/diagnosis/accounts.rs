@@ -81,11 +81,13 @@ impl Search<'_, '_> {
                 _ if fault.spoils(language, record) => Some(2),
                 Some(_) => Some(3),
                 None if !self.lab.examinee.has_answered() => Some(4),
-                None if fault.is_textual => fault.fits(language, record).then_some(5),
-                None if !fault.is_confirmed() || record.seen.has_right_outcome => {
-                    fault.fits(language, record).then_some(4)
+                None if fault.is_textual && fault.fits(language, record) => Some(5),
+                None if (!fault.is_confirmed() || record.seen.has_right_outcome)
+                    && fault.fits(language, record) =>
+                {
+                    Some(4)
                 }
-                None => fault.is_like_a_repeat(record).then_some(6),
+                None => (!fault.is_textual && fault.is_like_a_repeat(record)).then_some(6),
             }
         };
         let claims = self.faults.iter().map(claim).enumerate();

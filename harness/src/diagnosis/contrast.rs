@@ -65,7 +65,7 @@ impl Contrast {
                 regroupings.push(Regrouped { is_added, slot, form, outer });
             }
             neighbours.push((change, record));
-            if neighbours.len() == MOST_NEIGHBOURS || lab.is_spent() {
+            if neighbours.len() == MOST_NEIGHBOURS || lab.is_late() {
                 break;
             }
         }

@@ -134,6 +134,8 @@ pub(super) struct Lab<'a, 'b> {
     deadline: Option<Instant>,
     /// The present experiment ends once this much time has been lost to hangs in all.
     give_up_at: Duration,
+    /// How many programs it has hung on, and how many of those have each form.
+    hangs: (usize, FxHashMap<Head, usize>),
 }
 
 /// What one experiment may lose to hangs. That is halved for each such share that is lost already.
@@ -160,6 +162,7 @@ impl<'a, 'b> Lab<'a, 'b> {
             by_text,
             deadline,
             give_up_at,
+            hangs: Default::default(),
         }
     }
 
@@ -172,6 +175,10 @@ impl<'a, 'b> Lab<'a, 'b> {
         self.by_text.insert(sample.text.clone(), index);
         let (traits, forms) = Default::default();
         let record = Record { index, sample, seen, symptom, is_presumed, traits, forms };
+        if record.symptom == Some(Symptom::Hangs) {
+            self.hangs.0 += 1;
+            record.forms().iter().for_each(|&it| *self.hangs.1.entry(it).or_default() += 1);
+        }
         self.records.push(Arc::new(record));
         self.records[index].clone()
     }
@@ -225,12 +232,22 @@ impl<'a, 'b> Lab<'a, 'b> {
         self.by_text.contains_key(text)
     }
 
-    /// There is no record once the experiment has had its time.
+    /// Whether it lacks a form that nine hangs in ten have had, as a program with no loop does.
+    fn is_safe(&self, sample: &Sample) -> bool {
+        let has = |&form: &Head| {
+            sample.run.program.iter().flat_map(Tree::descendants).any(|it| it.head() == form)
+        };
+        !self.is_late()
+            && self.hangs.1.iter().any(|(form, count)| 10 * count >= 9 * self.hangs.0 && !has(form))
+    }
+
+    /// Once the experiment has had its time, there is a record only for a program that is unlikely to hang.
     pub fn ask(&mut self, sample: Sample) -> Option<Arc<Record>> {
         if let Some(&index) = self.by_text.get(&sample.text) {
             return Some(self.records[index].clone());
         }
-        let seen = (!self.is_spent()).then(|| self.examinee.look(&sample))?;
+        let seen =
+            (!self.is_spent() || self.is_safe(&sample)).then(|| self.examinee.look(&sample))?;
         let is_presumed = seen.is_none();
         let seen = seen.unwrap_or_else(|| Observation::of(Outcome::new(Status::Timeout).into()));
         Some(self.keep(sample, seen, is_presumed))

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow;
 use std::sync::Arc;
 
-use rulebench_generators::{Change, Neighbour, Sample, Written, shrink};
+use rulebench_generators::{Change, Sample, Written, shrink};
 
 use super::lab::{Lab, Record};
 
@@ -37,10 +37,13 @@ pub(super) fn reduce(
         {
             return ControlFlow::Continue(false);
         }
-        let Some(record) = (lab.records.len() < last).then(|| lab.ask(sample.clone())).flatten()
-        else {
+        if lab.records.len() >= last
+            || lab.is_late()
+            || (lab.is_spent() && failure.gives_no_answer())
+        {
             return ControlFlow::Break(());
-        };
+        }
+        let Some(record) = lab.ask(sample.clone()) else { return ControlFlow::Continue(false) };
         let is_kept = record.symptom == failure.symptom && bounds.keeps(&record);
         if is_kept {
             *smallest = record;
@@ -74,23 +77,26 @@ pub(super) fn reduce(
         }
         let (written, own) = (Written::new(generator, &current.sample), size(&current.sample.text));
         is_stuck = false;
-        for Neighbour { text, change, .. } in
-            written.neighbours(stock, if own.0 > 40 { 1 } else { 4 })
-        {
-            let is_smaller = matches!(change, Change::Removal | Change::Phrase | Change::Token)
-                && size(&text) < own;
-            let sample = is_smaller.then(|| written.admit(&mut sampler, text, change)).flatten();
-            match sample.filter(|it| size(&it.text) < own).map(|it| adopts(&mut smallest, &it)) {
-                Some(ControlFlow::Continue(true)) => continue 'smaller,
-                Some(ControlFlow::Break(())) => return smallest,
-                _ => {}
-            }
-        }
-        let unfoldings = if own.0 > MOST_UNFOLDED { Vec::new() } else { written.unfoldings() };
-        for text in unfoldings.into_iter().filter(|it| size(it) < own) {
-            let sample = written.admit(&mut sampler, text, Change::Phrase);
-            let sample = sample.filter(|it| it.run.outcome == current.sample.run.outcome);
-            match sample.filter(|it| size(&it.text) < own).map(|it| adopts(&mut smallest, &it)) {
+        let edits = written.neighbours(stock, if own.0 > 40 { 1 } else { 4 }).into_iter();
+        let edits = edits
+            .filter(|it| matches!(it.change, Change::Removal | Change::Phrase | Change::Token));
+        // They are slow to make, and seldom needed.
+        let unfoldings = std::iter::once_with(|| {
+            if own.0 > MOST_UNFOLDED { Vec::new() } else { written.unfoldings() }
+        });
+        let candidates = edits
+            .map(|it| (it.text, it.change, false))
+            .chain(unfoldings.flatten().map(|it| (it, Change::Phrase, true)));
+        for (text, change, must_end_alike) in candidates.filter(|it| size(&it.0) < own) {
+            let is_apt = |it: &Sample| {
+                size(&it.text) < own
+                    && (!must_end_alike || it.run.outcome == current.sample.run.outcome)
+            };
+            match written
+                .admit(&mut sampler, text, change)
+                .filter(is_apt)
+                .map(|it| adopts(&mut smallest, &it))
+            {
                 Some(ControlFlow::Continue(true)) => continue 'smaller,
                 Some(ControlFlow::Break(())) => return smallest,
                 _ => {}

@@ -54,8 +54,10 @@ impl<'a> Pair<'_, 'a> {
         let construct = |it: &Fault<'_>| language.construct_of(it.first_suspect()?);
         let is_ill_formed = |it: &&Record| it.sample.run.program.is_none();
         let is_lazy = |it: &&Fault<'_>| !it.is_textual && it.contrast.loses_its_error_later();
-        if self.both().iter().all(is_lazy)
-            || (known.never_works && !new.is_textual && !self.differ_in(construct))
+        if self.both().iter().all(is_lazy) {
+            return Some(Repeat(None));
+        }
+        if (known.never_works && !new.is_textual && !self.differ_in(construct))
             || (self.witnesses().iter().all(is_ill_formed)
                 && !self.differ_in(|it| it.witness().symptom)
                 && !new.is_confirmed())
@@ -153,7 +155,7 @@ impl<'a> Pair<'_, 'a> {
             .any(|it| shared.iter().all(|own| has(it.traits(language), own)))
     }
 
-    /// Another token for the same odd one, parentheses in the same kind of place, or a blank beside the same token.
+    /// Another token for one with the same odd characters, parentheses in the same kind of place, or a blank beside the same token.
     fn have_one_cure(&self) -> bool {
         let [own, other] = self.witnesses();
         let is_alike = |a: &Regrouped, b: &Regrouped| {
@@ -172,8 +174,13 @@ impl<'a> Pair<'_, 'a> {
         };
         let groups = self.both().map(|it| &it.contrast.regroupings);
         let gaps = self.both().map(|it| it.contrast.beside_mended_gaps(self.language));
-        let words =
-            self.both().map(|it| it.contrast.cured_words(self.language).collect::<Vec<_>>());
+        let words = self.both().map(|it| {
+            let words = it
+                .contrast
+                .cured_words(self.language)
+                .filter(|it| !it.contains(char::is_whitespace));
+            words.map(|it| it.replace(char::is_alphanumeric, "")).collect::<Vec<_>>()
+        });
         words[0].iter().any(|it| words[1].contains(it))
             || groups[0].iter().any(|it| groups[1].iter().any(|other| is_alike(it, other)))
             || gaps[0].iter().any(|it| gaps[1].contains(it) && !it.starts_with(char::is_numeric))
@@ -212,12 +219,24 @@ impl<'a> Pair<'_, 'a> {
         let runs_wrongly =
             |it: &Record| matches!(it.symptom, Some(Symptom::WrongResult | Symptom::Raises));
         let is_alike = own.symptom == other.symptom || (runs_wrongly(own) && runs_wrongly(other));
-        let is_near = (shares_blame && known.fits(language, other))
+        let has_its_own = new
+            .first_suspect()
+            .is_some_and(|it| new.mostly_failing.contains(it) && !blamed.contains(it));
+        let is_near = (shares_blame && !has_its_own && known.fits(language, other))
             || !self.differ_in(Fault::first_suspect)
             || ((is_step || (is_alike && own.ends_normally() == other.ends_normally()))
                 && is_related)
             || (is_alike && self.has_nothing_of_its_own());
-        self.meet() || self.give_one_wrong_value() || (is_near && !self.are_unlike())
+        // Nearly all faults of scope go through the same few rules, and none of those mostly fails.
+        let is_of_scope = self
+            .both()
+            .iter()
+            .any(|it| it.mostly_failing.is_empty() && it.contrast.passes_renamed())
+            && self.differ_in(|it| it.contrast.passes_renamed())
+            && self.differ_in(Fault::first_suspect);
+        self.meet()
+            || self.give_one_wrong_value()
+            || (is_near && !is_of_scope && !self.are_unlike())
     }
 
     /// Whether the new one goes through a likely rule of the known one, and the rest of its rules mostly work.
@@ -237,7 +256,7 @@ impl<'a> Pair<'_, 'a> {
             && self.known.likely_rules().meets(&self.new.likely_rules())
     }
 
-    /// Whether they look like two faults of one rule: one prints too much and one too little, and no
+    /// Whether they look like two faults of one rule: only one of them prints too little, and no
     /// change to the rule gives both answers, though some change gives one.
     fn are_unlike(&self) -> bool {
         let Some(rule) = self.known.first_suspect() else { return false };
@@ -246,12 +265,14 @@ impl<'a> Pair<'_, 'a> {
             changes.map(|it| &it.mutant.name).collect::<Vec<_>>()
         });
         let [own, other] = self.witnesses();
-        own.ends_normally()
-            && other.ends_normally()
-            && own.shape().1.is_ne()
-            && own.shape().1 == other.shape().1.reverse()
-            && !(ours.is_empty() && theirs.is_empty())
-            && !ours.iter().any(|it| theirs.contains(it))
+        let are_opposite =
+            [own, other].iter().any(|it| it.shape().1.is_lt()) && own.shape().1 != other.shape().1;
+        let has_one_change = ours.iter().any(|it| theirs.contains(it));
+        let has_any_change = !(ours.is_empty() && theirs.is_empty());
+        are_opposite
+            && own.ends_normally() == other.ends_normally()
+            && has_any_change
+            && !has_one_change
     }
 
     /// Whether the new one is a crash or a hang that the known one leads to. A wrong value may end in
