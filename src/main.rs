@@ -43,6 +43,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Languages(languages::Arguments),
+    New(new::Arguments),
     Run(run::Arguments),
     Trace(trace::Arguments),
     Compile(compile::Arguments),
@@ -65,6 +66,7 @@ enum Command {
 fn main() -> ExitCode {
     console::exit_code(match Cli::parse().command {
         Command::Languages(arguments) => arguments.run(),
+        Command::New(arguments) => arguments.run(),
         Command::Run(arguments) => arguments.run(),
         Command::Trace(arguments) => arguments.run(),
         Command::Compile(arguments) => arguments.run(),

@@ -12,6 +12,7 @@ pub mod grade;
 pub mod languages;
 pub mod lint;
 pub mod mutants;
+pub mod new;
 pub mod rescore;
 pub mod rules;
 pub mod run;

@@ -4,6 +4,7 @@ mod checking;
 mod docs;
 mod formats;
 mod running;
+mod starting;
 mod stlc;
 
 use std::io::Write;
