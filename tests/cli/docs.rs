@@ -39,7 +39,8 @@ fn run_page(page: &str, with_toolchains: bool) -> usize {
 
 fn run_pages(with_toolchains: bool) -> usize {
     let docs = repository().join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path());
-    docs.chain([repository().join("README.md")])
+    docs.filter(|path| path.extension().is_some_and(|it| it == "md"))
+        .chain([repository().join("README.md")])
         .map(|path| run_page(&std::fs::read_to_string(path).unwrap(), with_toolchains))
         .sum()
 }

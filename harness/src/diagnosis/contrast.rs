@@ -387,6 +387,7 @@ impl Contrast {
                 spelling,
                 distance + 2 * usize::from(!is_telling) + lost / 2,
                 change,
+                outcome.output.len().abs_diff(own.run.outcome.output.len()),
                 text.len().abs_diff(own.text.len()),
             )
         };
