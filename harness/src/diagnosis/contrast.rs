@@ -65,7 +65,7 @@ impl Contrast {
                 regroupings.push(Regrouped { is_added, slot, form, outer });
             }
             neighbours.push((change, record));
-            if neighbours.len() == MOST_NEIGHBOURS || lab.is_spent() {
+            if neighbours.len() == MOST_NEIGHBOURS || lab.is_late() {
                 break;
             }
         }
@@ -387,6 +387,7 @@ impl Contrast {
                 spelling,
                 distance + 2 * usize::from(!is_telling) + lost / 2,
                 change,
+                outcome.output.len().abs_diff(own.run.outcome.output.len()),
                 text.len().abs_diff(own.text.len()),
             )
         };
