@@ -129,8 +129,11 @@ pub fn coverage(language: &Language, suite: &[Sample], seed: u64) -> Coverage {
     };
     let generator = Generator::new(language);
     let mut pool = generate(&generator, seed, POOL);
-    let search = Searched::of(&pool, EFFORT.bred);
-    pool.extend(sweeps(&generator, seed, POOL / 4));
+    let mutants = mutants(language);
+    let search = Searched::of(&pool, EFFORT.among(mutants.len()).bred);
+    // Half of a check's cases have room for all of a stack's sweep.
+    let room = generator.stack_typing().map_or(POOL / 4, |_| language.hints().cases / 2);
+    pool.extend(sweeps(&generator, seed, room));
     pool.sort_by_key(|sample| (!sample.is_closed(), sample.text.len()));
     let (seen, in_pool): (BTreeSet<Way>, _) =
         (all_ways(suite).into_iter().flatten().collect(), all_ways(&pool));
@@ -180,8 +183,7 @@ pub fn coverage(language: &Language, suite: &[Sample], seed: u64) -> Coverage {
         })
         .sum();
 
-    let mutants = mutants(language);
-    let survivors = survivors(language, &mutants, suite, &pool, seed);
+    let survivors = survivors(&generator, &mutants, suite, &pool, seed);
     Coverage {
         language: language.name().to_owned(),
         programs: suite.len(),
@@ -204,12 +206,13 @@ pub fn coverage(language: &Language, suite: &[Sample], seed: u64) -> Coverage {
 }
 
 fn survivors(
-    language: &Language,
+    generator: &Generator<'_>,
     mutants: &[Mutant],
     suite: &[Sample],
     pool: &[Sample],
     seed: u64,
 ) -> Vec<MutantCoverage> {
+    let (language, effort) = (generator.language(), EFFORT.among(mutants.len()));
     let mut suite: Vec<&Sample> = suite.iter().filter(|sample| sample.run.is_defined()).collect();
     suite.sort_by_key(|sample| sample.run.steps);
     let survives = |runner: &mut Runner<'_>, mutant| {
@@ -226,7 +229,7 @@ fn survivors(
     };
     let mut survivors: Vec<_> = surviving
         .iter()
-        .zip(hunt(&Generator::new(language), &surviving, pool, seed, EFFORT))
+        .zip(hunt(generator, &surviving, pool, seed, effort))
         .map(describe)
         .collect();
     survivors.sort_by_key(|survivor| survivor.program.is_none());

@@ -22,8 +22,38 @@ pub fn mutants(language: &Language) -> Vec<Mutant> {
             mutant.name = format!("{}.{count}", mutant.name);
         }
     }
-    mutants.retain(|mutant| mutant.compiles(language));
+    mutants.retain(|mutant| !repeats_its_family(language, mutant) && mutant.compiles(language));
     mutants
+}
+
+/// With more rules than this, the mutants of what a family's rows share are made for its first row alone.
+/// An implementation has one piece of code for that. In `wasm` the other rows' were half of all mutants.
+const MANY_RULES: usize = 150;
+
+/// The operators that change what the rows share, by how their names begin.
+const OF_SHAPE: [&str; 12] = [
+    "empties",
+    "keeps-operand",
+    "keeps-top-only",
+    "takes-extra",
+    "shallow-only",
+    "deep-only",
+    "not-deep",
+    "repeats",
+    "omits",
+    "loses-output",
+    "wrong-variable",
+    "swap-arguments",
+];
+
+fn repeats_its_family(language: &Language, mutant: &Mutant) -> bool {
+    let [rule] = mutant.rules[..] else { return false };
+    let is_of_shape = OF_SHAPE.iter().any(|it| mutant.operator().starts_with(it))
+        || mutant.name.contains("/other-constructor.");
+    let mut earlier = language.rule_ids().take_while(|&it| it != rule);
+    language.rules().len() > MANY_RULES
+        && is_of_shape
+        && earlier.any(|it| language.are_of_one_family(it, rule))
 }
 
 fn of_mistake(language: &Language, mistake: &Mistake) -> Mutant {

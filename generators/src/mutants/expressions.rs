@@ -5,6 +5,8 @@ use std::sync::Arc;
 use rulebench_semantics::Language;
 use rulebench_semantics::core::{Clause, Expr, Head, Premise, Primitive, Signature, Type};
 
+use super::numeric;
+
 /// A clause with one expression changed.
 pub(super) struct Change {
     pub operator: &'static str,
@@ -116,7 +118,7 @@ pub(super) fn variations(
 
 fn visit(expr: &Expr, path: &mut Vec<usize>, found: &mut impl FnMut(&[usize], &Expr)) {
     found(path, expr);
-    for (index, operand) in expr.operands().iter().enumerate() {
+    for (index, operand) in expr.operands().iter().enumerate().skip(numeric::widths_in(expr)) {
         path.push(index);
         visit(operand, path, found);
         path.pop();
@@ -183,7 +185,11 @@ pub(super) fn replacements(
             swapped.operands_mut().swap(0, 1);
             vec![("swap-arguments", 5, swapped)]
         }
-        Expr::Primitive(primitive, operands) => of_primitive(*primitive, operands),
+        Expr::Primitive(primitive, operands) => [
+            of_primitive(*primitive, operands),
+            numeric::replacements(language, *primitive, operands),
+        ]
+        .concat(),
         _ => Vec::new(),
     }
 }

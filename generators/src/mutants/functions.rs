@@ -109,6 +109,10 @@ fn of_equation(language: &Language, clause: &Clause) -> Vec<Change> {
 }
 
 fn of_integers(language: &Language) -> Vec<Mutant> {
+    // Such a language's widths are in its rules, and have their mutants there.
+    if language.grammar().tokens().iter().any(|token| token.value.width().is_some()) {
+        return Vec::new();
+    }
     let own = language.semantics().integers;
     let computes = |clause: &Clause| {
         let is_arithmetic = |part: &Expr| {

@@ -12,6 +12,7 @@ mod kill;
 mod leniency;
 mod lexing;
 mod mutant;
+mod numeric;
 mod premises;
 mod quirk;
 mod rules;

@@ -16,6 +16,9 @@ pub fn bred(
     random: &mut Random,
 ) -> Option<Tree> {
     match random.below(100) {
+        _ if generator.stack_typing().is_some() => {
+            super::stacks::varied(generator, program, random, 25)
+        }
         20..25 => at_the_edges(generator, program, random),
         25..32 => {
             nested(generator, program, random).map(|it| mostly_retyped(generator, it, random))

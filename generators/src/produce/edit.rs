@@ -31,6 +31,9 @@ pub(crate) fn grammatical(
     size: usize,
     parentheses: usize,
 ) -> Option<Tree> {
+    if generator.stack_typing().is_some() {
+        return super::stacks::grown(generator, random, size, true);
+    }
     Expansion::new(generator, random, size).slot(&Grammar::PROGRAM, Site::top(parentheses))
 }
 
@@ -63,6 +66,9 @@ pub(crate) fn varied(
     donor: &Tree,
     random: &mut Random,
 ) -> Option<Tree> {
+    if generator.stack_typing().is_some() {
+        return super::stacks::varied(generator, program, random, 5);
+    }
     let by_the_rules = match random.below(100) {
         0..55 if generator.typing.is_some() => return regrown(generator, program, random),
         0..20 => probed(generator, program, random),

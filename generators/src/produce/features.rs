@@ -23,6 +23,8 @@ pub struct Features {
     /// The first component that is a list, and neither the program nor the output.
     stack: Option<usize>,
     last_rule: Option<RuleId>,
+    /// Steps are counted apart from judgments, or a long typing derivation would hide the run.
+    steps: usize,
     /// Of the part that the last step left.
     shapes: Vec<(u8, u16)>,
 }
@@ -66,7 +68,7 @@ impl Features {
         self.seen.clear();
         self.depths.clear();
         self.shapes.clear();
-        (self.last_operands, self.last_rule) = ([NO_VALUE; 2], None);
+        (self.last_operands, self.last_rule, self.steps) = ([NO_VALUE; 2], None, 0);
         runner.watch(runner.language().reference(), program, limits, self)
     }
 }
@@ -82,9 +84,10 @@ fn kind(term: Term) -> u16 {
 
 impl Observer for Features {
     fn step(&mut self, rule: RuleId, enclosing: Option<RuleId>, part: &[Term], heap: &Heap) {
-        if self.depths.len() >= STEPS_WATCHED {
+        if self.steps >= STEPS_WATCHED {
             return;
         }
+        self.steps += 1;
         let beside = enclosing.or(self.last_rule).map_or(usize::MAX, RuleId::index);
         self.seen.push(Features::of((0, rule, beside)));
         self.last_rule = Some(rule);

@@ -132,6 +132,10 @@ impl<'a> Generator<'a> {
         Sampler { scope: self.scope.clone(), ..Sampler::new(self.language) }
     }
 
+    pub(crate) fn stack_typing(&self) -> Option<&super::stack_typing::StackTyping> {
+        self.typing.as_ref()?.stack.as_ref()
+    }
+
     /// How deeply the next program's parentheses may nest.
     pub(crate) fn parentheses(&self, random: &mut Random) -> usize {
         let hints = self.hints;

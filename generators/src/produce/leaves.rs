@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use regex_syntax::hir::{Class, Hir, HirKind};
 use rulebench_semantics::core::TokenId;
 use rulebench_semantics::syntax::Grammar;
-use rulebench_semantics::{Integers, Language, TokenValue, Tree};
+use rulebench_semantics::{Head, Integers, Language, TokenValue, Tree};
 
 use crate::produce::numbers::thresholds;
 use crate::produce::random::Random;
@@ -68,6 +68,10 @@ impl<'a> Leaves<'a> {
         &self.by_token[token].spare
     }
 
+    pub fn boundaries(&self, token: TokenId) -> &[Tree] {
+        &self.by_token[token].boundary
+    }
+
     pub fn odd(&self, token: TokenId) -> &[Tree] {
         &self.by_token[token].odd
     }
@@ -107,6 +111,11 @@ fn values(language: &Language, index: TokenId) -> Values {
             let edges = powers.iter().flat_map(|power| [power - 1, power.clone(), 1 - power]);
             values.boundary = held(edges.map(Tree::integer).collect());
         }
+        TokenValue::Bits(_) | TokenValue::Float(_) => {
+            let [usual, boundary] = super::boundaries::of_sized_token(token.value).map(held);
+            values.usual.extend(usual);
+            values.boundary = boundary;
+        }
         _ if !values.usual.is_empty() => {}
         TokenValue::Name => {
             values.usual = held(
@@ -122,7 +131,7 @@ fn values(language: &Language, index: TokenId) -> Values {
     }
     if token.value == TokenValue::Int {
         values.boundary.extend(held(thresholds(language)));
-    } else {
+    } else if token.head() != Head::INT {
         values.odd = odd_words(language, index);
         let letters = || "pqrstuvwghjkmn".chars();
         let pairs =

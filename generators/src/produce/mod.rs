@@ -4,6 +4,7 @@
 //! within small limits, stays in scope, and is of no kind that the language says must not be sent.
 
 pub(crate) mod bold_edit;
+mod boundaries;
 pub(crate) mod edit;
 pub(crate) mod execution;
 mod expand;
@@ -20,6 +21,8 @@ pub(crate) mod sample;
 pub(crate) mod scope;
 pub(crate) mod source;
 pub(crate) mod spans;
+mod stack_typing;
+pub(crate) mod stacks;
 pub(crate) mod stock;
 pub(crate) mod stream;
 pub(crate) mod typed;

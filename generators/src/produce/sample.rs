@@ -1,6 +1,6 @@
 //! A program that may be sent to an implementation, with what the reference makes of it.
 
-use rulebench_semantics::{Case, Language, Limits, Run, Runner, Tree};
+use rulebench_semantics::{Case, Language, Limits, Run, Runner, Status, Tree};
 
 use crate::produce::scope::Scope;
 
@@ -55,7 +55,8 @@ impl<'a> Sampler<'a> {
         let hints = language.hints();
         let sample =
             (text.len() <= hints.max_bytes).then(|| self.judge(text, Limits::small(MOST_STEPS)))?;
-        let is_rejected_by_chance = sample.run.program.is_none() && !hints.near_misses;
+        let is_rejected_by_chance =
+            sample.run.outcome.status == Status::ParseError && !hints.near_misses;
         (sample.run.is_defined()
             && !is_rejected_by_chance
             && self.scope.holds(&sample.run)

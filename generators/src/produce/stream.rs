@@ -73,7 +73,9 @@ fn chunk(generator: &Generator<'_>, seed: u64, index: usize, count: usize) -> Ve
         if samples.len() == count {
             break;
         }
+        // The witnesses of a stack's rules are found more cheaply than by any hunt.
         let hunts_rules = index < 2
+            && generator.stack_typing().is_none()
             && turn > 60
             && closed_rules.iter().any(|&rule| !stream.source.covered.contains(rule));
         let sample = match turn % 25 {
@@ -242,7 +244,9 @@ impl<'a> Stream<'a> {
     fn finish(&mut self, proposal: &Proposal) -> Option<Sample> {
         // An open rule that the file has no example for is reached once.
         let opens = || proposal.run.rules.iter().filter(|&rule| !self.tests(rule));
-        let is_first_of_open = opens().any(|rule| !self.source.covered.contains(rule));
+        // With a stack's boundary values, such a program may ask an implementation for gigabytes.
+        let is_first_of_open = self.generator.stack_typing().is_none()
+            && opens().any(|rule| !self.source.covered.contains(rule));
         if opens().next().is_some() && !is_first_of_open && !self.may_be_open {
             return None;
         }

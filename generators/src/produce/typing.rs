@@ -6,6 +6,8 @@ use rulebench_semantics::core::{Clause, Expr, IdSet, JudgmentId, NonterminalId, 
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, HeadSet, Language, RuleSet, Tree};
 
+use super::stack_typing::StackTyping;
+
 /// The judgment that a program must pass before it runs.
 pub(crate) struct Typing {
     /// Its rules, and those of the judgments that it asks for.
@@ -31,6 +33,8 @@ pub(crate) struct Typing {
     pub specimens: OnceLock<Vec<(Tree, Tree)>>,
     /// The same for phrases that end in an error.
     pub failing: OnceLock<Vec<Tree>>,
+    /// If these judgments type a stack, programs are made from this alone.
+    pub stack: Option<StackTyping>,
 }
 
 /// A construct that takes a compound type apart, as application does a function's.
@@ -74,6 +78,7 @@ impl Typing {
             infers: declared().any(|judgment| judgment.infers),
             specimens: OnceLock::new(),
             failing: OnceLock::new(),
+            stack: StackTyping::among(language, &judgments),
         };
         for (id, sort) in sorts().filter(|(_, sort)| !sort.heads.contains(Head::CONS)) {
             let is_within = |of| of != &Type::ANY && sort.heads.is_subset(signature.heads(of));

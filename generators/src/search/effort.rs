@@ -20,10 +20,18 @@ pub struct Effort<'a> {
     pub avoiding: Option<&'a Mutant>,
 }
 
+/// With more, breeding is cut short. For the 3,500 of `wasm` it took a third of a check's time.
+const MANY_MUTANTS: usize = 2_000;
+
 impl Effort<'_> {
     /// Any kill, by a shrunk program.
     pub const fn new(scanned: usize, bred: usize) -> Self {
         Effort { scanned, bred, shrinks: true, kill: Kill::Any, avoiding: None }
+    }
+
+    /// The effort for each, in a language that has so many mutants.
+    pub fn among(self, mutants: usize) -> Self {
+        Effort { bred: if mutants > MANY_MUTANTS { self.bred / 10 } else { self.bred }, ..self }
     }
 
     pub(crate) fn is_met(&self, runner: &mut Runner<'_>, mutant: &Mutant, sample: &Sample) -> bool {

@@ -65,6 +65,9 @@ const PACK_LENGTHS: (usize, usize) = (160, 800);
 /// At most `most` programs. The families have the same members for every seed, which chooses among them
 /// only if there is no room for all. The cores then get the most.
 pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> {
+    if generator.stack_typing().is_some() {
+        return crate::produce::stacks::swept(generator, seed, most);
+    }
     let parts = Parts::of(generator);
     let kit = || Kit::new(generator, &parts);
     let of_sweep = |(sweep, _): &(Sweep, usize)| {

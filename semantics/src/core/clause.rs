@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigInt;
+
 use super::ids::{FunctionId, Head, JudgmentId, SortId};
 use super::primitive::Primitive;
 
@@ -14,8 +16,10 @@ pub enum Expr {
     Wildcard,
     /// A component of a judgment that the rule does not write: the one that is at hand.
     Implicit,
-    /// An integer.
+    /// An integer that is less than 2^62 in size.
     Int(i64),
+    /// Any other integer.
+    Big(Arc<BigInt>),
     /// A string.
     String(Arc<str>),
     /// An identifier.
@@ -66,6 +70,14 @@ impl Expr {
     /// `first :: rest`.
     pub fn cons(first: Expr, rest: Expr) -> Expr {
         Expr::Node(Head::CONS, vec![first, rest])
+    }
+
+    /// An integer of any size.
+    pub fn integer(value: BigInt) -> Expr {
+        match i64::try_from(&value) {
+            Ok(small) if value.bits() <= 62 => Expr::Int(small),
+            _ => Expr::Big(Arc::new(value)),
+        }
     }
 
     /// The expressions directly inside it.

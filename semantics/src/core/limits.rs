@@ -18,6 +18,8 @@ pub(crate) const CONSTRUCTORS: usize = 1_000;
 pub(crate) const SORTS: usize = 250;
 pub(crate) const FIELDS: usize = 16;
 pub(crate) const COMPONENTS: usize = 16;
+/// The widest integer that `signed`, `rotate_left` and their like take.
+pub(crate) const WIDTH: u32 = 64;
 /// One bit each in a word.
 pub(crate) const OPEN_POINTS: usize = 64;
 

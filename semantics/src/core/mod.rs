@@ -6,6 +6,7 @@
 
 mod clause;
 pub(crate) mod diagnostic;
+mod floats;
 mod ids;
 mod integers;
 mod judgment;
@@ -21,6 +22,7 @@ mod step_rule;
 mod tree;
 
 pub use clause::{Clause, Expr, Premise};
+pub use floats::FloatFormat;
 pub use ids::{
     BitSet, FunctionId, Head, HeadSet, Id, IdSet, JudgmentId, NonterminalId, RuleId, RuleSet,
     SortId, TerminalId, TokenId,

@@ -74,6 +74,55 @@ primitives! {
     Fresh "fresh" () -> ANY;
     Generalize "generalize" (ANY, ANY) -> ANY;
     Instantiate "instantiate" (ANY) -> ANY;
+
+    Nth "nth" (LIST, INT) -> ANY;
+    Take "take" (LIST, INT) -> LIST;
+    Drop "drop" (LIST, INT) -> LIST;
+    Array "array" (LIST) -> MAP;
+    ToBytes "to_bytes" (INT, INT) -> LIST;
+    FromBytes "from_bytes" (LIST) -> INT;
+    ReadBytes "read_bytes" (MAP, INT, INT) -> LIST;
+    WriteBytes "write_bytes" (MAP, INT, LIST) -> MAP;
+    Utf8 "utf8" (STRING) -> LIST;
+
+    BitAnd "bit_and" (INT, INT) -> INT;
+    BitOr "bit_or" (INT, INT) -> INT;
+    BitXor "bit_xor" (INT, INT) -> INT;
+    BitNot "bit_not" (INT) -> INT;
+    ShiftLeft "shift_left" (INT, INT) -> INT;
+    ShiftRight "shift_right" (INT, INT) -> INT;
+    Signed "signed" (INT, INT) -> INT;
+    Unsigned "unsigned" (INT, INT) -> INT;
+    RotateLeft "rotate_left" (INT, INT, INT) -> INT;
+    RotateRight "rotate_right" (INT, INT, INT) -> INT;
+    LeadingZeros "leading_zeros" (INT, INT) -> INT;
+    TrailingZeros "trailing_zeros" (INT, INT) -> INT;
+    CountOnes "count_ones" (INT, INT) -> INT;
+    Hexadecimal "hex" (INT, INT) -> STRING;
+
+    FloatAdd "float_add" (INT, INT, INT) -> INT;
+    FloatSubtract "float_sub" (INT, INT, INT) -> INT;
+    FloatMultiply "float_mul" (INT, INT, INT) -> INT;
+    FloatDivide "float_div" (INT, INT, INT) -> INT;
+    FloatMinimum "float_min" (INT, INT, INT) -> INT;
+    FloatMaximum "float_max" (INT, INT, INT) -> INT;
+    FloatCopySign "float_copysign" (INT, INT, INT) -> INT;
+    FloatNegate "float_neg" (INT, INT) -> INT;
+    FloatAbsolute "float_abs" (INT, INT) -> INT;
+    FloatRoot "float_sqrt" (INT, INT) -> INT;
+    FloatCeiling "float_ceil" (INT, INT) -> INT;
+    FloatFloor "float_floor" (INT, INT) -> INT;
+    FloatTruncate "float_trunc" (INT, INT) -> INT;
+    FloatNearest "float_nearest" (INT, INT) -> INT;
+    FloatEqual "float_eq" (INT, INT, INT) -> BOOL;
+    FloatLess "float_lt" (INT, INT, INT) -> BOOL;
+    FloatAtMost "float_le" (INT, INT, INT) -> BOOL;
+    FloatIsNan "float_is_nan" (INT, INT) -> BOOL;
+    FloatIsFinite "float_is_finite" (INT, INT) -> BOOL;
+    FloatOfInt "float_of_int" (INT, INT) -> INT;
+    FloatToInt "float_to_int" (INT, INT) -> INT;
+    FloatConvert "float_convert" (INT, INT, INT) -> INT;
+    FloatText "float_text" (INT, INT) -> STRING;
 }
 
 impl Primitive {
@@ -89,6 +138,31 @@ impl Primitive {
             *(if is_key(middle) { &mut present } else { &mut absent }) = middle;
         }
         absent
+    }
+
+    /// Whether it is one of the functions on lists, arrays and bytes from `nth` to `utf8`.
+    pub(crate) fn is_on_sequences(self) -> bool {
+        (Primitive::Nth as u8..=Primitive::Utf8 as u8).contains(&(self as u8))
+    }
+
+    /// Whether files of format 1 were written without it, so that their own use of its name must win.
+    pub(crate) fn is_late(self) -> bool {
+        self as u8 >= Primitive::Nth as u8
+    }
+
+    /// Whether it works on the bits of integers.
+    pub fn is_on_bits(self) -> bool {
+        (Primitive::BitAnd as u8..=Primitive::Hexadecimal as u8).contains(&(self as u8))
+    }
+
+    /// Whether it works on floats. Its first operand is then their width.
+    pub fn is_on_floats(self) -> bool {
+        (Primitive::FloatAdd as u8..=Primitive::FloatText as u8).contains(&(self as u8))
+    }
+
+    /// Whether its first operand is a number of bits.
+    pub fn takes_width(self) -> bool {
+        self == Primitive::ToBytes || self as u8 >= Primitive::Signed as u8
     }
 
     /// Whether it works on unknowns, which only a judgment that infers has.

@@ -12,6 +12,8 @@ pub(crate) struct Definition {
     pub rules: Vec<Rule>,
     pub functions: Vec<Function>,
     pub ends: Vec<End>,
+    /// The error of a judgment that makes a text no program.
+    pub parse_error: Option<Head>,
     pub errata: Vec<Erratum>,
 }
 

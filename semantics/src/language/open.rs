@@ -100,6 +100,7 @@ fn fits(pattern: &Expr, tree: &Tree) -> bool {
     match (pattern, tree) {
         (Expr::Var(_) | Expr::Wildcard, _) => true,
         (Expr::Int(a), Tree::Int(b)) => a == b,
+        (Expr::Big(a), _) => Tree::integer((**a).clone()) == *tree,
         (Expr::String(a), Tree::Text(b)) | (Expr::Name(a), Tree::Name(b)) => a == b,
         (Expr::Node(a, fields), Tree::Node(b, children)) => {
             a == b && fields.iter().zip(children.iter()).all(|(field, child)| fits(field, child))

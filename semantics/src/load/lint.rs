@@ -56,8 +56,9 @@ impl Language {
     fn find_hidden_built_ins(&self, warnings: &mut Vec<Problem>) {
         let infers = self.judgments().iter().any(|judgment| judgment.infers);
         for function in self.functions() {
-            let is_hidden =
-                |it: &Primitive| it.name() == function.name && (infers || !it.needs_unknowns());
+            let is_hidden = |it: &Primitive| {
+                it.name() == function.name && !it.is_late() && (infers || !it.needs_unknowns())
+            };
             if Primitive::ALL.iter().any(is_hidden) {
                 let message = format!(
                     "the function `{}` hides the built-in of that name, in its own cases too",

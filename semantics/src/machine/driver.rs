@@ -48,12 +48,13 @@ impl Machine<'_> {
             self.has_started = true;
             return Ok(Started::Ready);
         }
+        let error = self.heap.elements(self.registers[first]).next().unwrap_or(Term::NONE).head();
         self.registers.copy_within(first..=first + COMPONENTS, 0);
         let Some((_, results)) = self.call(code, code.entries.failure)? else {
             return Ok(Started::Undefined);
         };
         copy(&mut self.registers, &results);
-        Ok(Started::Failed)
+        Ok(Started::Failed(error))
     }
 
     pub fn translate(

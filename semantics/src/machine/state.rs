@@ -3,7 +3,7 @@
 use super::code::{REGISTERS, Target};
 use super::heap::{Constants, Heap, Term};
 use crate::core::limits::{COMPONENTS, Exhausted};
-use crate::core::{JudgmentId, RuleId, Signature};
+use crate::core::{Head, JudgmentId, RuleId, Signature};
 
 /// Watches a run. The machine is compiled for each kind, so `()` costs nothing.
 pub trait Observer {
@@ -27,8 +27,9 @@ impl Observer for () {}
 pub(crate) enum Started {
     Ready,
     Undefined,
-    /// A judgment ended in an error. The first register has what was printed, and the next the final values.
-    Failed,
+    /// A judgment ended in an error with this constructor. The first register has what was printed, and the
+    /// next the final values.
+    Failed(Head),
 }
 
 /// Why the machine stopped.

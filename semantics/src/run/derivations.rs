@@ -74,6 +74,9 @@ impl Runner<'_> {
             outcome.status = end.status;
             outcome.finals = end.finals.iter().cloned().zip(values.iter().map(spell)).collect();
         }
+        if solution.error.is_some() && solution.error == self.language.definition.parse_error {
+            outcome = Outcome::new(Status::ParseError);
+        }
         (
             steps,
             Run { rules: solver.used, ..Run::new(outcome, solver.steps, Some(program.clone())) },

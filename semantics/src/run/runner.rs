@@ -144,6 +144,11 @@ impl<'a> Runner<'a> {
         code: &Code,
         stop: Result<Stop, Exhausted>,
     ) -> (Outcome, Option<Exhausted>) {
+        if let Ok(Stop::Unstarted(Started::Failed(error))) = stop
+            && self.language.definition.parse_error == Some(error)
+        {
+            return (Outcome::new(Status::ParseError), None);
+        }
         let printed = match stop {
             Err(Exhausted::Steps) => self.machine.pinned,
             // A collection that fails may have moved only some of the terms.
@@ -166,7 +171,7 @@ impl<'a> Runner<'a> {
         outcome.output.reverse();
         let end = stop.and_then(|stop| match stop {
             Stop::Halted => self.machine.end(code),
-            Stop::Unstarted(Started::Failed) => {
+            Stop::Unstarted(Started::Failed(_)) => {
                 Ok(Some((self.language.ends().len() - 1, self.machine.read(1))))
             }
             _ => Ok(None),

@@ -110,6 +110,7 @@ impl Solver<'_> {
             Expr::Var(name) => bound(bindings, name).cloned().unwrap_or(constant(Head::NONE)),
             Expr::Wildcard | Expr::Implicit => constant(Head::NONE),
             Expr::Int(value) => Tree::Int(*value),
+            Expr::Big(value) => Tree::integer((**value).clone()),
             Expr::String(text) => Tree::Text(text.clone()),
             Expr::Name(name) => Tree::Name(name.clone()),
             Expr::Node(head, fields) => node(*head, defined!(self.evaluate_all(fields, bindings))),

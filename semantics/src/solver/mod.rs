@@ -5,12 +5,15 @@
 //! judgments that must guess, runs them backwards to make programs, explains why a run is stuck, and tries every rule for `lint` and `coverage`.
 //! Keep it obvious rather than fast. All its work is counted, so that it always ends within the limits.
 
+mod bits;
 mod derivation;
 mod evaluate;
+mod floats;
 mod holes;
 mod judgments;
 mod primitives;
 mod run;
+mod sequences;
 mod state;
 mod steps;
 mod substitution;

@@ -10,7 +10,7 @@ use super::value::{Value, constant, integer, list, node, order};
 use crate::core::limits::{Exhausted, LITERAL_DIGITS};
 use crate::core::{Head, Integers, Primitive, Tree};
 
-fn list_of(elements: Vec<Value>) -> Value {
+pub(super) fn list_of(elements: Vec<Value>) -> Value {
     list(elements, constant(Head::NIL))
 }
 
@@ -29,6 +29,9 @@ impl Solver<'_> {
     pub(super) fn primitive(&mut self, primitive: Primitive, operands: &[Value]) -> Evaluated {
         use Primitive::*;
         Ok(match (primitive, operands) {
+            _ if primitive.is_on_bits() => return self.on_bits(primitive, operands),
+            _ if primitive.is_on_floats() => return self.on_floats(primitive, operands),
+            _ if primitive.is_on_sequences() => return self.on_sequence(primitive, operands),
             (Negate, [a]) => return self.primitive(Subtract, &[Tree::Int(0), a.clone()]),
             (
                 Add | Subtract | Multiply | Divide | Remainder | FloorDivide | FloorRemainder,
@@ -175,7 +178,7 @@ impl Solver<'_> {
         self.string(result).map(Some)
     }
 
-    fn string(&mut self, text: String) -> Result<Value, Exhausted> {
+    pub(super) fn string(&mut self, text: String) -> Result<Value, Exhausted> {
         self.spend(text.len() / 8)?;
         let fits = text.len() <= self.limits.string_bytes;
         if fits { Ok(Tree::Text(text.into())) } else { Err(Exhausted::StringSize) }

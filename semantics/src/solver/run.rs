@@ -19,6 +19,8 @@ pub struct Solution {
     pub end: Option<(usize, Vec<Value>)>,
     /// The last configuration or, after an error in a judgment, only what was printed.
     pub last: Vec<Value>,
+    /// The constructor of the error that a judgment ended in.
+    pub(crate) error: Option<Head>,
     /// What had no value in the start itself, if that is why there is no configuration.
     pub(crate) undefined: Option<Rc<Undefined>>,
     pub(crate) limit: Option<Exhausted>,
@@ -55,6 +57,7 @@ impl Solver<'_> {
         solution.undefined.clone_from(&start.undefined);
         let Some((error, first)) = start.results.split_first() else { return Ok(()) };
         if error.head() != Head::NIL {
+            solution.error = error.children().first().map(Tree::head);
             if let Some((_, mut finals)) =
                 self.first_case(semantics.failure.as_slice(), &start.results)?
             {

@@ -7,6 +7,7 @@ mod analysis;
 mod choices;
 mod error;
 mod grammar;
+mod numerals;
 mod parser;
 mod phrases;
 mod printer;

@@ -9,8 +9,9 @@ use regex_automata::{Anchored, Input};
 use regex_syntax::hir::{Class, Hir, HirKind};
 use serde::Deserialize;
 
+use super::numerals::{float_spellings, integer_spellings, read_float, read_integer};
 use crate::core::limits::LITERAL_DIGITS;
-use crate::core::{Head, Integers, Tree};
+use crate::core::{FloatFormat, Head, Integers, Tree};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct ByteSet([u64; 4]);
@@ -41,12 +42,26 @@ impl FromIterator<u8> for ByteSet {
 /// What a token stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize)]
 pub enum TokenValue {
-    /// A decimal integer.
+    /// An integer.
     Int,
+    /// An integer of so many bits, written with a sign or without. Its value is the unsigned one.
+    Bits(u32),
+    /// A float of so many bits. Its value is the unsigned integer of those bits.
+    Float(u32),
     /// An identifier.
     Name,
     /// A string.
     String,
+}
+
+impl TokenValue {
+    /// How many bits its values have, if that is fixed.
+    pub fn width(self) -> Option<u32> {
+        match self {
+            TokenValue::Bits(width) | TokenValue::Float(width) => Some(width),
+            _ => None,
+        }
+    }
 }
 
 /// A regular expression. It is checked at load but compiled when first used, to start quickly.
@@ -199,8 +214,10 @@ pub(crate) enum Refusal {
     TooDeep,
     #[error("this number is over the limit of 100,000 digits")]
     TooManyDigits,
-    #[error("this is no decimal number")]
-    NotDecimal,
+    #[error("this is no number")]
+    NoNumber,
+    #[error("this is no number of {0} bits")]
+    TooWide(u32),
     #[error("this number is too large for the language's integers")]
     OutOfRange,
     #[error("whitespace must come between two words")]
@@ -232,7 +249,7 @@ impl Token {
     /// The head of its trees.
     pub fn head(&self) -> Head {
         match self.value {
-            TokenValue::Int => Head::INT,
+            TokenValue::Int | TokenValue::Bits(_) | TokenValue::Float(_) => Head::INT,
             TokenValue::Name => Head::NAME,
             TokenValue::String => Head::STRING,
         }
@@ -248,11 +265,24 @@ impl Token {
         match self.value {
             TokenValue::Name => Ok(Tree::Name(inside.into())),
             TokenValue::String => Ok(Tree::Text(inside.into())),
-            TokenValue::Int if inside.len() > LITERAL_DIGITS => Err(Refusal::TooManyDigits),
+            _ if inside.len() > LITERAL_DIGITS => Err(Refusal::TooManyDigits),
+            TokenValue::Bits(width) => {
+                let value = read_integer(inside).ok_or(Refusal::NoNumber)?;
+                let value = i128::try_from(value)
+                    .ok()
+                    .filter(|it| (-1 << (width - 1)..1 << width).contains(it));
+                Ok(Tree::integer(
+                    (value.ok_or(Refusal::TooWide(width))? & ((1 << width) - 1)).into(),
+                ))
+            }
+            TokenValue::Float(width) => {
+                let bits = FloatFormat::of_width(width).and_then(|it| read_float(inside, it));
+                Ok(Tree::integer(bits.ok_or(Refusal::TooWide(width))?.into()))
+            }
             TokenValue::Int => match inside.parse::<i8>() {
                 Ok(small) => Ok(Tree::Int(small.into())),
                 Err(_) => {
-                    let value: BigInt = inside.parse().map_err(|_| Refusal::NotDecimal)?;
+                    let value = read_integer(inside).ok_or(Refusal::NoNumber)?;
                     integers.admits(&value).then(|| Tree::integer(value)).ok_or(Refusal::OutOfRange)
                 }
             },
@@ -261,14 +291,34 @@ impl Token {
 
     /// How the value is written as this token, if it can be.
     pub(super) fn spell(&self, value: &Tree) -> Option<String> {
-        let inside = match (value, self.value) {
-            (Tree::Int(value), TokenValue::Int) => value.to_string(),
-            (Tree::Big(value), TokenValue::Int) => value.to_string(),
+        let integer: BigInt = match (value, self.value) {
+            (Tree::Int(small), _) => (*small).into(),
+            (Tree::Big(big), _) => (**big).clone(),
             (Tree::Name(text), TokenValue::Name) | (Tree::Text(text), TokenValue::String) => {
-                text.to_string()
+                return self.written(text.to_string());
             }
             _ => return None,
         };
+        let bits =
+            |width: u32| u64::try_from(&integer).ok().filter(|_| integer.bits() <= width.into());
+        match self.value {
+            TokenValue::Int => integer_spellings(integer).find_map(|it| self.written(it)),
+            TokenValue::Bits(width) => {
+                let signed = (bits(width)? << (64 - width)) as i64 >> (64 - width);
+                let mut spellings =
+                    [signed.to_string()].into_iter().chain(integer_spellings(integer));
+                spellings.find_map(|it| self.written(it))
+            }
+            TokenValue::Float(width) => {
+                let spellings = float_spellings(bits(width)?, FloatFormat::of_width(width)?);
+                spellings.into_iter().find_map(|it| self.written(it))
+            }
+            TokenValue::Name | TokenValue::String => None,
+        }
+    }
+
+    /// The token that has this text inside any quotes, if the pattern allows one.
+    fn written(&self, inside: String) -> Option<String> {
         let is_whole =
             |spelling: &String| self.pattern.match_at(spelling, 0) == Some(spelling.len());
         if !self.quoted {

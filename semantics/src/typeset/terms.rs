@@ -227,6 +227,7 @@ impl<'a> Typesetter<'a> {
             Expr::Var(name) => _ = self.push(Role::Variable, name),
             Expr::Wildcard | Expr::Implicit => _ = self.symbol("_"),
             Expr::Int(value) => _ = self.push(Role::Code, &value.to_string()),
+            Expr::Big(value) => _ = self.push(Role::Code, &value.to_string()),
             Expr::String(text) => _ = self.push(Role::Code, &format!("\"{text}\"")),
             Expr::Name(text) => self.parenthesized(
                 text.starts_with('-') && matches!(within, Within::Syntax(1..)),

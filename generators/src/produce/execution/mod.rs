@@ -21,9 +21,12 @@ pub(crate) mod trials;
 use super::generator::Generator;
 use super::phrasebook::Phrasebook;
 
-/// It is made on first use. A language with typing rules has an empty one.
+/// It is made on first use. A language with typing rules has an empty one, unless they type a stack.
 pub(crate) fn phrasebook<'a>(generator: &'a Generator<'_>) -> &'a Phrasebook {
     generator.phrasebook.get_or_init(|| {
+        if generator.stack_typing().is_some() {
+            return super::stacks::witnesses(generator);
+        }
         if generator.typing.is_some() {
             return Phrasebook::default();
         }

@@ -13,6 +13,7 @@ use crate::produce::expand::{Expansion, Site};
 use crate::produce::generator::Generator;
 use crate::produce::positions::positions;
 use crate::produce::random::Random;
+use crate::produce::stacks;
 
 /// What has been assumed of some holes.
 type Goals = Vec<Rc<Derivation>>;
@@ -27,6 +28,10 @@ pub(crate) fn by_derivation(
     size: usize,
     has_fault: bool,
 ) -> Option<Tree> {
+    if generator.stack_typing().is_some() {
+        let has_fault = has_fault && random.percent(25);
+        return stacks::grown(generator, random, size, has_fault);
+    }
     let mut growth = Growth::new(generator, random, size)?;
     growth.until_fault = has_fault.then(|| growth.random.below(size));
     derived(growth, size)
@@ -84,6 +89,9 @@ pub(crate) fn regrown(
 
 /// The program with the annotations that make it accepted, if there are any and it has others.
 pub(crate) fn annotated_anew(generator: &Generator<'_>, program: &Tree) -> Option<Tree> {
+    if generator.stack_typing().is_some() {
+        return stacks::retyped(generator, program);
+    }
     let mut random = Random::new(0, "annotations");
     let mut growth = Growth::new(generator, &mut random, 0)?;
     let skeleton = of_program(&growth.without_annotations(program));

@@ -25,6 +25,7 @@ pub(crate) fn failing_phrases<'a>(generator: &'a Generator<'_>) -> &'a [Tree] {
     generator
         .typing
         .as_ref()
+        .filter(|typing| typing.stack.is_none())
         .map_or(&[], |typing| typing.failing.get_or_init(|| find_failing(generator)))
 }
 

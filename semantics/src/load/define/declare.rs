@@ -82,7 +82,7 @@ pub(super) fn declare(
         Declarer { signature, punctuation: punctuation(grammar), inclusions: Vec::new(), problems };
     for (index, token) in file.tokens.iter().enumerate() {
         let value = match token.value {
-            TokenValue::Int => Type::INT,
+            TokenValue::Int | TokenValue::Bits(_) | TokenValue::Float(_) => Type::INT,
             TokenValue::Name => Type::NAME,
             TokenValue::String => Type::STRING,
         };

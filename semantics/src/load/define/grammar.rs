@@ -6,11 +6,14 @@ use regex_syntax::hir::Hir;
 
 use super::declare::WrittenSort;
 use crate::core::diagnostic::{Problem, Span, suggestion};
-use crate::core::{Count, Integers, NonterminalId, Signature, TerminalId, TokenId, limits};
+use crate::core::{
+    Count, FloatFormat, Integers, NonterminalId, Signature, TerminalId, TokenId, limits,
+};
 use crate::load::file::{Text, schema};
 use crate::load::notation::form::{WrittenItem, WrittenSymbol};
 use crate::syntax::{
     ByteSet, Form, Grammar, Item, Nonterminal, Pattern, PatternError, Symbol, Terminal, Token,
+    TokenValue,
 };
 
 pub(super) fn checked_pattern(text: &Text) -> Result<(Pattern, Hir), Problem> {
@@ -57,7 +60,9 @@ pub(super) fn build(
         tokens: file
             .tokens
             .iter()
-            .filter_map(|written| token(written).map_err(|problem| problems.push(problem)).ok())
+            .filter_map(|written| {
+                token(written, file.integers).map_err(|problem| problems.push(problem)).ok()
+            })
             .collect(),
         terminals: Vec::new(),
         whitespace,
@@ -121,7 +126,22 @@ pub(super) fn build(
     grammar
 }
 
-fn token(written: &schema::Token) -> Result<Token, Problem> {
+fn token(written: &schema::Token, integers: Option<Integers>) -> Result<Token, Problem> {
+    let mistake = match (written.value, integers) {
+        (TokenValue::Bits(width), _) if !(1..=limits::WIDTH).contains(&width) => {
+            Some("`Bits` takes a width from 1 to 64")
+        }
+        (TokenValue::Float(width), _) if FloatFormat::of_width(width).is_none() => {
+            Some("`Float` takes a width of 32 or 64")
+        }
+        (value, Some(Integers::Wrapping(bits))) if value.width() > Some(bits) => Some(
+            "this token's values do not fit the language's integers; leave those unbounded, and wrap with `signed` in the rules",
+        ),
+        _ => None,
+    };
+    if let Some(message) = mistake {
+        return Err(Problem::new(written.name.span(), message));
+    }
     let (pattern, hir) = checked_pattern(&written.pattern)?;
     if hir.properties().minimum_len().is_none_or(|least| least == 0) {
         return Err(Problem::new(

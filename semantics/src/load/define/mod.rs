@@ -59,6 +59,12 @@ pub(crate) fn define(files: &mut Files, key: &str, with_target: bool) -> Option<
     let (testing, errata) = (definer.testing(), definer.errata());
     let Resolver { constants, components, errors, doubts, unused, .. } = definer.resolver;
     problems.extend(errors);
+    let parse_error =
+        file.main.as_ref().and_then(|main| main.parse_error.as_ref()).and_then(|name| {
+            let unknown =
+                || Problem::new(name.span(), format!("unknown constructor `{}`", &**name));
+            signature.head(name).ok_or_else(|| problems.push(unknown())).ok()
+        });
     problems.is_empty().then_some(())?;
 
     let name = file.name.as_ref()?;
@@ -80,6 +86,7 @@ pub(crate) fn define(files: &mut Files, key: &str, with_target: bool) -> Option<
             rules,
             functions: file.functions.iter().map(function).collect(),
             ends: ends(file),
+            parse_error,
             errata,
         },
         engine: Engine::new(reference, constants),

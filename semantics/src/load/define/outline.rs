@@ -53,10 +53,13 @@ pub(super) fn check_outline(written: &Written, problems: &mut Vec<Problem>) {
     {
         let mut seen = rustc_hash::FxHashSet::default();
         for name in names {
-            if name.is_empty() || !name.chars().all(|c| c.is_alphanumeric() || "_-'".contains(c)) {
+            let is_word = |word: &str| {
+                !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-'".contains(c))
+            };
+            if !name.split('.').all(is_word) {
                 problems.push(Problem::new(
                     name.span(),
-                    "a name holds only letters, digits, `_`, `-` and `'`",
+                    "a name holds only letters, digits, `_`, `-` and `'`, and single dots between those",
                 ));
             } else if !seen.insert(&**name) {
                 problems.push(Problem::new(

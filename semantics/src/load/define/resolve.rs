@@ -185,7 +185,11 @@ impl<'a> Resolver<'a> {
         match &term.shape {
             Shape::Number(value) => {
                 self.expect_sort(span, "this", &Type::INT, expected);
-                Expr::Int(*value)
+                let integer = Expr::integer(value.clone());
+                if let Expr::Big(big) = &integer {
+                    self.constants.add_integer(big);
+                }
+                integer
             }
             Shape::String(text) => {
                 self.expect_sort(span, "this", &Type::STRING, expected);
@@ -255,7 +259,7 @@ impl<'a> Resolver<'a> {
             && self.signature.head(name).is_none()
             && self.signature.sort(name).is_none()
             && self.functions.iter().all(|(known, _)| known != name)
-            && Primitive::ALL.iter().all(|primitive| primitive.name() != name)
+            && Primitive::ALL.iter().all(|it| it.name() != name || it.is_late())
     }
 
     fn primitive(
@@ -400,6 +404,7 @@ impl<'a> Resolver<'a> {
         }
         let primitives =
             || Primitive::ALL.iter().copied().filter(|primitive| primitive.name() == name);
+        let is_sort = self.signature.sort(name).is_some();
         let arity = if let Some(function) =
             FunctionId::find(&self.functions, |(known, _)| known == name)
         {
@@ -410,11 +415,12 @@ impl<'a> Resolver<'a> {
                 );
             }
             self.functions[function].1
-        } else if let Some(primitive) =
-            primitives().find(|primitive| primitive.operands().len() == operands.len())
-        {
+        } else if let Some(primitive) = primitives().find(|it| {
+            it.operands().len() == operands.len()
+                && !(is_sort && operands.len() == 1 && it.is_late())
+        }) {
             return self.primitive(primitive, operands, span, expected, side);
-        } else if let Some(primitive) = primitives().next() {
+        } else if let Some(primitive) = primitives().next().filter(|_| !is_sort) {
             primitive.operands().len()
         } else if let Some(sort) = self.signature.sort(name) {
             if let [operand] = operands {

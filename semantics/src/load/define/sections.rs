@@ -54,7 +54,15 @@ impl Definer<'_> {
                     })
                     .count()
             };
-            judgment.subject = (0..judgment.inputs.len()).max_by_key(choosing).unwrap_or(0);
+            // With no such rule, a list of commands is a likelier subject than a list of types.
+            let variety = |input: usize| match &judgment.inputs[input].sort {
+                Type::List(of) if **of != Type::ANY => {
+                    resolver.signature.heads(of).iter().filter(|it| it.is_declared()).count()
+                }
+                _ => 0,
+            };
+            let inputs = 0..judgment.inputs.len();
+            judgment.subject = inputs.max_by_key(|it| (choosing(it), variety(*it))).unwrap_or(0);
         }
         let compiler = file.compiler.as_ref().filter(|_| with_target);
         let semantics = Semantics {

@@ -61,7 +61,7 @@ impl ShapeResolver<'_> {
         };
         let boxed = |term: &Term| self.shape(term, is_probe).map(Box::new);
         Ok(match &term.shape {
-            Written::Number(value) => Shape::Leaf(Tree::Int(*value)),
+            Written::Number(value) => Shape::Leaf(Tree::integer(value.clone())),
             Written::String(text) => Shape::Leaf(Tree::Text(text.as_str().into())),
             Written::Name(text) => Shape::Leaf(Tree::Name(text.as_str().into())),
             Written::List(elements) => Shape::List(all(elements)?),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ron::extensions::Extensions;
 
-use super::family::rules_of;
+use super::family::{expand_forms, rules_of};
 use super::schema::{self, FORMAT};
 use super::text::Text;
 use super::variant;
@@ -43,7 +43,8 @@ impl Files {
             return None;
         }
         let text = self.text(key, named_at)?;
-        let file = parse(&text).map_err(|problem| self.problems.push(problem)).ok()?;
+        let mut file = parse(&text).map_err(|problem| self.problems.push(problem)).ok()?;
+        expand_forms(&mut file, &mut self.problems);
         let rules = rules_of(&file, &mut self.problems);
         let target = file.compiler.as_ref().map(|compiler| key_of(key, &compiler.target));
         if let (Some(target), Some(compiler)) = (&target, &file.compiler) {

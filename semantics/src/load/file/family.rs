@@ -1,6 +1,6 @@
-//! Flattens groups and families into a plain list of rules.
+//! Flattens groups and families into plain lists of rules and of forms.
 
-use super::schema::{Entry, Family, Group, Language, Rule};
+use super::schema::{Entry, Family, Group, Language, Rule, SortEntry};
 use super::text::Text;
 use crate::core::diagnostic::Problem;
 use crate::core::limits;
@@ -84,23 +84,7 @@ fn expand_family(family: &Family, problems: &mut Vec<Problem>) -> Vec<WrittenRul
         return Vec::new();
     }
     let mut rules = Vec::new();
-    for row in &family.of {
-        if row.len() != family.each.len() {
-            let span = row.first().or(family.each.first()).map(Text::span).unwrap_or_default();
-            let message = format!(
-                "this row has {} values, but `each` names {}",
-                row.len(),
-                family.each.len()
-            );
-            problems.push(Problem::new(span, message));
-            continue;
-        }
-        let values: Vec<_> = family
-            .each
-            .iter()
-            .zip(row)
-            .map(|(name, value)| (format!("{{{}}}", &**name), &**value))
-            .collect();
+    for values in rows(&family.each, &family.of, problems) {
         let fill = |text: &Text| text.substitute(&values);
         rules.extend(templates.iter().map(|template| WrittenRule {
             rule: Rule {
@@ -119,4 +103,56 @@ fn expand_family(family: &Family, problems: &mut Vec<Problem>) -> Vec<WrittenRul
         }));
     }
     rules
+}
+
+/// Repeats each sort that has rows. The forms join those of an earlier sort of the same name.
+pub(super) fn expand_forms(file: &mut Language, problems: &mut Vec<Problem>) {
+    for sorts in [&mut file.grammar, &mut file.terms] {
+        let mut made = 0;
+        for sort in std::mem::take(sorts) {
+            if sort.each.is_empty() && sort.of.is_empty() {
+                sorts.push(sort);
+                continue;
+            }
+            made += sort.forms.len().max(1) * sort.of.len();
+            if made > limits::CONSTRUCTORS {
+                let message = format!("families may make at most {} forms", limits::CONSTRUCTORS);
+                return problems.push(Problem::new(sort.name.span(), message));
+            }
+            for values in rows(&sort.each, &sort.of, problems) {
+                let name = sort.name.substitute(&values);
+                let forms = sort.forms.iter().map(|form| form.substitute(&values));
+                match sorts.iter_mut().find(|known| *known.name == *name) {
+                    Some(known) => known.forms.extend(forms),
+                    None => sorts.push(SortEntry {
+                        name,
+                        forms: forms.collect(),
+                        each: Vec::new(),
+                        of: Vec::new(),
+                    }),
+                }
+            }
+        }
+    }
+}
+
+/// For each row, each placeholder with its value.
+fn rows<'a>(
+    each: &[Text],
+    of: &'a [Vec<Text>],
+    problems: &mut Vec<Problem>,
+) -> Vec<Vec<(String, &'a str)>> {
+    let mut rows = Vec::new();
+    for row in of {
+        if row.len() == each.len() {
+            let values = each.iter().zip(row);
+            rows.push(values.map(|(name, value)| (format!("{{{}}}", &**name), &**value)).collect());
+        } else {
+            let span = row.first().or(each.first()).map(Text::span).unwrap_or_default();
+            let message =
+                format!("this row has {} values, but `each` names {}", row.len(), each.len());
+            problems.push(Problem::new(span, message));
+        }
+    }
+    rows
 }

@@ -84,6 +84,11 @@ pub(crate) struct Token {
 pub(crate) struct SortEntry {
     pub name: Text,
     pub forms: Vec<Text>,
+    /// With these it is a family, which is expanded as soon as the file is read.
+    #[serde(default)]
+    pub each: Vec<Text>,
+    #[serde(default)]
+    pub of: Vec<Vec<Text>>,
 }
 
 #[derive(Debug, Deserialize)]
@@ -144,6 +149,7 @@ pub(crate) struct Main {
     pub finals: Pairs<Text>,
     pub error: Pairs<Text>,
     pub error_output: Option<Text>,
+    pub parse_error: Option<Text>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

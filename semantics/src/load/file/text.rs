@@ -42,9 +42,9 @@ impl Text {
         Text { start: self.address(bytes.start), value: self.value[bytes].to_owned(), addresses }
     }
 
-    /// What follows the last such mark, or all of it.
-    pub fn after_last(&self, mark: char) -> Text {
-        self.slice(self.rfind(mark).map_or(0, |at| at + mark.len_utf8())..self.len())
+    /// Its last so many bytes.
+    pub fn last(&self, length: usize) -> Text {
+        self.slice(self.len().saturating_sub(length)..self.len())
     }
 
     /// Puts each value in place of its `{parameter}`. What is put in points at the placeholder.

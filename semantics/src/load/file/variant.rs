@@ -20,7 +20,7 @@ pub(super) fn merge(mut base: Written, variant: Written, problems: &mut Vec<Prob
         match base.rules.iter_mut().find(is_replaced) {
             Some(old) => {
                 (rule.judgment, rule.rule.name) =
-                    (old.judgment.take(), rule.rule.name.after_last('.'));
+                    (old.judgment.take(), rule.rule.name.last(old.rule.name.len()));
                 rule.group = rule.group.or(old.group.take());
                 rule.part = rule.part.or(old.part);
                 *old = rule;

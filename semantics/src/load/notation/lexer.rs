@@ -6,7 +6,7 @@ use crate::load::file::Text;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Lexeme<'a> {
     Word(&'a str),
-    Number(i64),
+    Number(u128),
     /// In single or double quotes.
     Quoted(&'a str),
     Backticked(&'a str),
@@ -137,12 +137,13 @@ fn lexeme(rest: &str) -> Result<(Lexeme<'_>, usize), String> {
         |belongs: &dyn Fn(usize) -> bool| (0..bytes.len()).take_while(|&at| belongs(at)).count();
     match bytes[0] {
         b'0'..=b'9' => {
-            let length = run(&|at| bytes[at].is_ascii_digit());
-            let value = rest[..length].parse().ok().filter(|&value: &i64| value < 1 << 62);
-            Ok((
-                Lexeme::Number(value.ok_or("a number in a language file must be below 2^62")?),
-                length,
-            ))
+            let is_hexadecimal =
+                rest.starts_with("0x") && bytes.get(2).is_some_and(u8::is_ascii_hexdigit);
+            let (start, radix) = if is_hexadecimal { (2, 16) } else { (0, 10) };
+            let length = run(&|at| at < start || char::from(bytes[at]).is_digit(radix));
+            let value = u128::from_str_radix(&rest[start..length], radix)
+                .map_err(|_| "a number in a language file must be below 2^128")?;
+            Ok((Lexeme::Number(value), length))
         }
         _ if word_length(rest) > 0 => {
             Ok((Lexeme::Word(&rest[..word_length(rest)]), word_length(rest)))

@@ -1,5 +1,7 @@
 //! Reads patterns, expressions, premises and equations. Names are not looked up yet.
 
+use num_bigint::BigInt;
+
 use super::lexer::{Lexeme, Lexer};
 use crate::core::diagnostic::{Problem, Span};
 use crate::core::limits::NOTATION_DEPTH;
@@ -17,7 +19,7 @@ pub(crate) enum Shape {
     Word(String),
     Apply(String, Vec<Term>),
     Operator(&'static str, Vec<Term>),
-    Number(i64),
+    Number(BigInt),
     String(String),
     Name(String),
     List(Vec<Term>),
@@ -244,7 +246,7 @@ impl TermParser<'_> {
         }
         self.lexer.advance();
         let shape = match first {
-            Lexeme::Number(value) => Shape::Number(value),
+            Lexeme::Number(value) => Shape::Number(value.into()),
             Lexeme::Quoted(text) => Shape::String(text.to_owned()),
             Lexeme::Backticked(text) => Shape::Name(text.to_owned()),
             Lexeme::Word("not") => Shape::Operator("not", vec![self.term(NOT_LEVEL)?]),

@@ -274,6 +274,7 @@ impl Compiler<'_> {
                 None => constant(None),
             },
             Expr::Int(value) => constant(Some(Term::small(*value))),
+            Expr::Big(value) => constant(self.constants.integer(value)),
             Expr::String(text) => constant(self.constants.string(text)),
             Expr::Name(text) => constant(self.constants.name(text)),
             Expr::Node(head, fields) if fields.is_empty() => constant(Some(Term::constant(*head))),
@@ -303,7 +304,9 @@ impl Compiler<'_> {
                 }
                 Instruction::Move { to, from: arguments }
             }
-            Expr::Primitive(primitive, operands) if primitive.result() != Type::BOOL => {
+            Expr::Primitive(primitive, operands)
+                if primitive.result() != Type::BOOL || primitive.is_on_floats() =>
+            {
                 match (primitive, self.values(operands, scope, free, fail)) {
                     (Primitive::Add, [a, b, _]) => Instruction::Add { to, a, b, fail },
                     (Primitive::Subtract, [a, b, _]) => Instruction::Subtract { to, a, b, fail },

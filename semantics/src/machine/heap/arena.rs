@@ -1,5 +1,6 @@
 //! The arena that a run's terms live in.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -29,14 +30,28 @@ impl Interner {
     }
 }
 
-/// The strings and names that a language file writes. Every heap starts with them.
+/// The strings, names and large integers that a language file writes. Every heap starts with them.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Constants {
     pub strings: Interner,
     pub names: Interner,
+    integers: Vec<Arc<BigInt>>,
 }
 
 impl Constants {
+    pub(crate) fn add_integer(&mut self, value: &Arc<BigInt>) {
+        self.integers.extend((!self.integers.contains(value)).then(|| value.clone()));
+    }
+
+    /// Their blobs follow those of the strings.
+    pub(crate) fn integer(&self, value: &Arc<BigInt>) -> Option<Term> {
+        if let Some(small) = i64::try_from(&**value).ok().filter(|&it| Term::fits(it)) {
+            return Some(Term::small(small));
+        }
+        let place = self.integers.iter().position(|known| known == value)?;
+        Some(Term::new(Head::BIG, 0, self.strings.texts.len() + place))
+    }
+
     pub(crate) fn string(&self, text: &str) -> Option<Term> {
         self.strings.numbers.get(text).map(|&index| Term::new(Head::STRING, 0, index))
     }
@@ -49,13 +64,20 @@ impl Constants {
 #[derive(Clone)]
 pub(super) enum Blob {
     String(Arc<str>),
+    /// Every integer that fits this and no word, so that 64-bit arithmetic never asks the allocator.
+    Wide(i128),
     Big(Arc<BigInt>),
 }
 
 impl Blob {
+    fn of_integer(value: Arc<BigInt>) -> Blob {
+        i128::try_from(&*value).map_or(Blob::Big(value), Blob::Wide)
+    }
+
     pub(super) fn bytes(&self) -> usize {
         64 + match self {
             Blob::String(text) => text.len(),
+            Blob::Wide(_) => 0,
             Blob::Big(value) => value.bits() as usize / 8,
         }
     }
@@ -94,8 +116,9 @@ const KEPT_NAME_BYTES: usize = 1 << 18;
 
 impl Heap {
     pub(crate) fn new(constants: &Constants) -> Heap {
+        let strings = constants.strings.texts.iter().cloned().map(Blob::String);
         let blobs: Vec<_> =
-            constants.strings.texts.iter().map(|text| Blob::String(text.clone())).collect();
+            strings.chain(constants.integers.iter().cloned().map(Blob::of_integer)).collect();
         Heap {
             cells: Vec::new(),
             spare: Vec::new(),
@@ -245,7 +268,29 @@ impl Heap {
         if value.bits() > self.limits.integer_bits {
             return Err(Exhausted::IntegerSize);
         }
-        self.blob(Head::BIG, Blob::Big(value))
+        self.blob(Head::BIG, Blob::of_integer(value))
+    }
+
+    #[inline]
+    pub(super) fn wide(&mut self, value: i128) -> Result<Term, Exhausted> {
+        match i64::try_from(value) {
+            Ok(small) if Term::fits(small) => Ok(Term::small(small)),
+            _ if u64::from(value.unsigned_abs().ilog2()) >= self.limits.integer_bits => {
+                Err(Exhausted::IntegerSize)
+            }
+            _ => self.blob(Head::BIG, Blob::Wide(value)),
+        }
+    }
+
+    /// The value of an integer that fits 128 bits.
+    #[inline]
+    pub(super) fn as_wide(&self, term: Term) -> Option<i128> {
+        term.as_small().map(i128::from).or_else(|| {
+            match term.is(Head::BIG).then(|| &self.blobs[term.index()])? {
+                Blob::Wide(value) => Some(*value),
+                _ => None,
+            }
+        })
     }
 
     fn blob(&mut self, head: Head, blob: Blob) -> Result<Term, Exhausted> {
@@ -269,16 +314,17 @@ impl Heap {
             Head::NAME => self.names.texts.get(term.index()),
             Head::STRING => match &self.blobs[term.index()] {
                 Blob::String(text) => Some(text),
-                Blob::Big(_) => None,
+                _ => None,
             },
             _ => None,
         }
     }
 
     /// The value of an integer that does not fit a word.
-    pub fn as_big(&self, term: Term) -> Option<&Arc<BigInt>> {
+    pub fn as_big(&self, term: Term) -> Option<Cow<'_, BigInt>> {
         match term.is(Head::BIG).then(|| &self.blobs[term.index()])? {
-            Blob::Big(value) => Some(value),
+            Blob::Wide(value) => Some(Cow::Owned((*value).into())),
+            Blob::Big(value) => Some(Cow::Borrowed(value)),
             Blob::String(_) => None,
         }
     }

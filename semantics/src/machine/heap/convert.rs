@@ -17,7 +17,7 @@ impl Heap {
             {
                 Ok(Term::small(*value))
             }
-            Tree::Int(value) => self.integer((*value).into(), integers),
+            Tree::Int(value) => self.narrowed((*value).into(), integers),
             Tree::Big(value) => self.integer((**value).clone(), integers),
             Tree::Name(name) => Ok(self.name(name)),
             Tree::Text(text) => self.string(text.clone()),
@@ -60,7 +60,7 @@ impl Heap {
         };
         Some(match term.head() {
             Head::INT => Tree::Int(term.as_small()?),
-            Head::BIG => Tree::integer((**self.as_big(term)?).clone()),
+            Head::BIG => Tree::integer(self.as_big(term)?.into_owned()),
             Head::NAME => Tree::Name(self.text(term)?.clone()),
             Head::STRING => Tree::Text(self.text(term)?.clone()),
             Head::NIL | Head::CONS => Tree::List(all(&mut self.elements(term))?.into()),

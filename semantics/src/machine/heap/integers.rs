@@ -1,4 +1,4 @@
-//! Integer arithmetic: in a word where the result fits, and exactly where it does not.
+//! Integer arithmetic: in a word where the result fits, then in two, and only then with big numbers.
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
@@ -43,10 +43,17 @@ impl Heap {
         }
     }
 
+    /// As [`Heap::integer`], with no big number on the way.
+    #[inline]
+    pub(super) fn narrowed(&mut self, value: i128, integers: Integers) -> Result<Term, Exhausted> {
+        match integers {
+            Integers::Wrapping(bits @ 1..128) => self.wide(value << (128 - bits) >> (128 - bits)),
+            _ => self.wide(value),
+        }
+    }
+
     pub(crate) fn exact(&self, term: Term) -> Option<Cow<'_, BigInt>> {
-        term.as_small()
-            .map(|small| Cow::Owned(small.into()))
-            .or_else(|| Some(Cow::Borrowed(&**self.as_big(term)?)))
+        term.as_small().map(|small| Cow::Owned(small.into())).or_else(|| self.as_big(term))
     }
 
     #[inline]
@@ -59,7 +66,10 @@ impl Heap {
 
     #[cold]
     fn compare_exactly(&self, a: Term, b: Term) -> Option<Ordering> {
-        Some(self.exact(a)?.cmp(&self.exact(b)?))
+        match (self.as_wide(a), self.as_wide(b)) {
+            (Some(a), Some(b)) => Some(a.cmp(&b)),
+            _ => Some(self.exact(a)?.cmp(&self.exact(b)?)),
+        }
     }
 
     /// Gives nothing for an operand that is no integer, and for division by zero.
@@ -81,6 +91,11 @@ impl Heap {
                 _ => {}
             }
         }
+        if let (Some(a), Some(b)) = (self.as_wide(a), self.as_wide(b))
+            && let Some(exact) = calculate_in_two_words(operator, a, b)
+        {
+            return self.narrowed(exact, integers).map(Some);
+        }
         let (Some(a), Some(b)) = (self.exact(a), self.exact(b)) else { return Ok(None) };
         let (a, b) = (a.into_owned(), b.into_owned());
         if !matches!(operator, Primitive::Add | Primitive::Subtract) {
@@ -91,6 +106,16 @@ impl Heap {
             self.charge((a.bits() / 64) * (b.bits() / 64) / 8)?;
         }
         calculate(operator, a, b).map(|exact| self.integer(exact, integers)).transpose()
+    }
+}
+
+fn calculate_in_two_words(operator: Primitive, a: i128, b: i128) -> Option<i128> {
+    match operator {
+        Primitive::Add => a.checked_add(b),
+        Primitive::Subtract => a.checked_sub(b),
+        Primitive::Multiply => a.checked_mul(b),
+        _ if a == i128::MIN => None,
+        _ => calculate(operator, a, b),
     }
 }
 

@@ -5,12 +5,15 @@
 //! first: a lack of memory is a refusal, never an abort.
 
 mod arena;
+mod bits;
 mod collector;
 mod convert;
+mod floats;
 mod free_names;
 mod integers;
 mod map;
 mod primitives;
+mod sequences;
 mod substitution;
 mod term;
 

@@ -69,12 +69,17 @@ impl Heap {
                 self.list(&entries)?
             }
             Substitute if b.is(Head::NAME) => self.substitute(signature, a, b, c)?,
+            _ if primitive.is_on_bits() => return self.on_bits(primitive, operands, integers),
+            _ if primitive.is_on_floats() => return self.on_floats(primitive, operands, integers),
+            _ if primitive.is_on_sequences() => {
+                return self.on_sequence(primitive, operands, integers);
+            }
             _ => return self.apply_to_string(primitive, operands, integers),
         };
         Ok(Some(result))
     }
 
-    fn string_at(&self, term: Term) -> Option<Arc<str>> {
+    pub(super) fn string_at(&self, term: Term) -> Option<Arc<str>> {
         self.text(term).filter(|_| term.is(Head::STRING)).cloned()
     }
 
@@ -185,7 +190,7 @@ impl Heap {
                 _ if a == b => true,
                 head if head != b.head() || a.is_unique() => false,
                 Head::STRING => self.text(a) == self.text(b),
-                Head::BIG => self.as_big(a) == self.as_big(b),
+                Head::BIG => self.compare_integers(a, b).is_some_and(|it| it.is_eq()),
                 Head::MAP => {
                     let (left, right) = (self.entries(a), self.entries(b));
                     pending.extend(
