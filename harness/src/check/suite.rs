@@ -57,7 +57,7 @@ impl Suite {
             &all,
             &[&generated[..], &swept].concat(),
             seed,
-            Effort { bred, ..EFFORT },
+            Effort { bred, ..EFFORT }.among(mutants.len()),
         );
         let fixed: HashSet<String> =
             rulebench_generators::fixed_programs(generator).into_iter().collect();

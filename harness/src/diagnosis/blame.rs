@@ -8,6 +8,7 @@ use rulebench_semantics::{RuleId, RuleSet, Status};
 use super::cause::{Background, Model, WEIGHED};
 use super::fault::{Fault, spoils};
 use super::lab::{Record, Symptom};
+use super::relevance::crash_apart;
 use super::sign::Sign;
 use super::state::{ENOUGH_CASES, Search, Standing};
 use super::suspects::Suspect;
@@ -38,6 +39,7 @@ impl<'a> Search<'a, '_> {
         let is_modelled = !fault.causes.is_empty();
         let mut fails =
             |it: &Record| !it.passes() && (is_modelled || self.standing(it) != Standing::Explained);
+        let mut fails = |it: &Record| fails(it) && !crash_apart(language, &witness, it);
         let evidence: Vec<_> = evidence.iter().map(|it| (&**it, fails(it))).collect();
         let mostly_fails = |&rule: &RuleId| {
             let count = |fails| {

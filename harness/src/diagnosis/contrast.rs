@@ -10,7 +10,9 @@ use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status, Tree};
 
 use super::difference::difference;
 use super::lab::{Lab, Record, Symptom};
-use super::relevance::{able_to_give, handles_names, is_of_a_constant, is_of_another_form};
+use super::relevance::{
+    able_to_give, handles_names, is_of_a_constant, is_of_another_form, only_admits, runs_by_steps,
+};
 use super::traits::{Trait, has};
 use crate::check::report::FaultKind;
 use crate::check::steps;
@@ -289,7 +291,8 @@ impl Contrast {
             return vec![(rule, 1.0)];
         }
         // A crash needs nothing after it to be seen, so a shrunk run ends with the rule that dies.
-        let crashes = self.witness.symptom == Some(Symptom::Crashes);
+        let crashes = self.witness.symptom == Some(Symptom::Crashes)
+            && !runs_by_steps(lab.language, &self.witness);
         let last = crashes
             .then(|| steps::trace(&mut Runner::new(lab.language), None, &self.witness.sample).pop())
             .flatten();
@@ -320,6 +323,7 @@ impl Contrast {
             )
         };
         let mut ranked: Vec<_> = self.witness.sample.run.rules.iter().map(rank).collect();
+        ranked.retain(|it| able.contains(it.0) || !only_admits(lab.language, it.0, &self.witness));
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         ranked
     }

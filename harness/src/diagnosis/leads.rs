@@ -40,7 +40,7 @@ impl Search<'_, '_> {
         let rank = |record: Arc<Record>| {
             let standing = self.standing(&record);
             let fits = |fault: &Fault<'_>| {
-                fault.fits(language, &record) && !(fault.is_modelled() && !fault.is_textual)
+                fault.fits(language, &record) && (fault.is_textual || !fault.is_modelled())
             };
             let is_like = standing == Standing::Touched || self.faults.iter().any(fits);
             if standing == Standing::Explained

@@ -3,7 +3,7 @@
 use rulebench_semantics::core::{Expr, Premise, Primitive};
 use rulebench_semantics::{Language, Outcome, RuleId, RuleSet, Runner, Status, Tree};
 
-use super::lab::{Lab, Record};
+use super::lab::{Lab, Record, Symptom};
 
 /// The rules of judgments that have a mutant which spoils what the implementation spoils. A wrong type is
 /// no fault of evaluation, though every run with that type evaluates alike. There are none if no mutant does.
@@ -16,6 +16,7 @@ pub(super) fn able_to_give(lab: &Lab<'_, '_>, witness: &Record) -> RuleSet {
     let is_wrong = |it: &Outcome, name: &String| it.finals.get(name) != expected.finals.get(name);
     let spoils_alike = |it: &Outcome| match seen.outcome.status {
         _ if matches!(it.status, Status::Stuck | Status::Limit) => false,
+        _ if runs_by_steps(language, witness) => it.looks_like(&seen.outcome),
         status if status != expected.status => it.status == status,
         _ if seen.outcome.output != expected.output => it.output != expected.output,
         _ => {
@@ -33,6 +34,32 @@ pub(super) fn able_to_give(lab: &Lab<'_, '_>, witness: &Record) -> RuleSet {
         }
     }
     able
+}
+
+/// Whether judgments only let the witness start, and its run is then made of steps.
+pub(super) fn runs_by_steps(language: &Language, witness: &Record) -> bool {
+    let mut rules = witness.sample.run.rules.iter();
+    !language.judgments().is_empty() && rules.any(|it| language.judgment_of(it).is_none())
+}
+
+/// Whether just one of the two is a crash, where types keep a wrong value from ending in one.
+pub(super) fn crash_apart(language: &Language, witness: &Record, other: &Record) -> bool {
+    let crashes = |it: &Record| it.symptom == Some(Symptom::Crashes);
+    crashes(witness) != crashes(other) && runs_by_steps(language, witness)
+}
+
+/// Whether a rule only lets the witness start. That of a form which takes no step may still be at fault.
+pub(super) fn only_admits(language: &Language, rule: RuleId, witness: &Record) -> bool {
+    let (own, mut rules) = (language.construct_of(rule), witness.sample.run.rules.iter());
+    let steps = |it| {
+        language.judgment_of(it).is_none() && (own.is_none() || language.construct_of(it) == own)
+    };
+    language.judgment_of(rule).is_some() && rules.any(steps)
+}
+
+/// Whether tokens have widths. Each rule then says how it wraps, and a large number points to no one fault.
+pub(super) fn has_widths(language: &Language) -> bool {
+    language.grammar().tokens().iter().any(|it| it.value.width().is_some())
 }
 
 /// Whether a rule judges a literal. A shrunk program needs some literal, whatever the fault.

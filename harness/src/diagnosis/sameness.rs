@@ -11,6 +11,7 @@ use rulebench_semantics::{Language, RuleId, RuleSet, Status};
 use super::contrast::Regrouped;
 use super::fault::Fault;
 use super::lab::{Record, Symptom};
+use super::relevance::{crash_apart, has_widths};
 use super::sign::Sign;
 use super::traits::{Trait, has};
 use crate::check::report::FaultKind;
@@ -46,6 +47,9 @@ impl<'a> Pair<'_, 'a> {
 
     pub fn repeat(&self, evidence: &[Arc<Record>]) -> Option<Repeat> {
         let Pair { language, known, new } = *self;
+        if crash_apart(language, known.witness(), new.witness()) {
+            return None;
+        }
         let with_its_sign = || Repeat(new.signs.first().cloned());
         let causes = known.causes.first().zip(new.causes.first());
         if causes.is_some_and(|(own, other)| own.suspect.is_kin_of(language, other.suspect)) {
@@ -71,7 +75,8 @@ impl<'a> Pair<'_, 'a> {
             return None;
         }
         let has_cursed_name = |it: &Fault<'_>| it.contrast.has_cursed_name();
-        let is_of_a_value = self.witnesses().iter().all(|it| it.has_large_number())
+        let is_of_a_value = (!has_widths(language)
+            && self.witnesses().iter().all(|it| it.has_large_number()))
             || self.both().iter().all(|it| !it.is_textual && has_cursed_name(it));
         let is_spoilt = || {
             let both_crash = self.both().iter().all(|it| it.kind == FaultKind::Crash);
@@ -279,7 +284,7 @@ impl<'a> Pair<'_, 'a> {
     /// either, and a run that never ends in both.
     fn is_its_end(&self) -> bool {
         let (Pair { language, known, new }, [own, last]) = (*self, self.witnesses());
-        if !last.gives_no_answer() || new.is_confirmed() {
+        if !last.gives_no_answer() || new.is_confirmed() || crash_apart(language, own, last) {
             return false;
         }
         if own.symptom == last.symptom {

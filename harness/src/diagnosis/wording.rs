@@ -11,7 +11,7 @@ use super::explain::{self, code};
 use super::fault::{Fault, MOST_SUSPECTS};
 use super::lab::{Lab, Record};
 use super::pattern::pattern;
-use super::relevance::is_of_another_form;
+use super::relevance::{has_widths, is_of_another_form};
 use super::suspects::Suspect;
 use crate::check::report::{FaultKind, Finding};
 
@@ -212,7 +212,8 @@ fn suspects(lab: &Lab<'_, '_>, fault: &Fault<'_>, twin: Option<&Record>) -> Vec<
         // A rule that nearly every program uses has a score below 0, and below -1 if most of those pass.
         names.extend(fault.suspects.iter().filter(|it| it.1 >= -1.0).map(|it| named(it.0)));
     }
-    names.extend(fault.witness().has_large_number().then(|| "integers".to_owned()));
+    let is_of_width = fault.witness().has_large_number() && !has_widths(language);
+    names.extend(is_of_width.then(|| "integers".to_owned()));
     if names.is_empty() {
         let last_resort = wrong_final.or_else(|| Some(named(fault.suspects.first()?.0)));
         names.push(last_resort.unwrap_or_else(|| grammar.program_sort().to_owned()));

@@ -154,3 +154,18 @@ fn a_secret_failure_is_accounted_for_by_a_finding_on_another_program() {
     assert!(!is_secret(&finding.program) && !is_secret(finding.passes.as_ref().unwrap()));
     assert_eq!((finding.rules[0].as_str(), finding.cases), ("sub", 2));
 }
+
+/// Every program uses the typing rules, and none of them is a suspect.
+#[test]
+fn a_fault_of_one_instruction_is_put_down_to_its_step_alone() {
+    let language = Language::from_text(include_str!("../../../examples/bytes.ron")).unwrap();
+    let bench = Bench::new(&language, Scope::default());
+    for (mutant, rule) in
+        [("div/signed-8", "div"), ("less/signed-8", "less"), ("add/no-wrap", "add")]
+    {
+        let report = bench.builtin(mutant);
+        let rules: Vec<_> = report.findings.iter().flat_map(|it| &it.rules).collect();
+        assert_eq!(report.findings.len(), 1, "{mutant}");
+        assert!(rules[0] == rule && rules.iter().all(|it| !it.ends_with("-ok")), "{rules:?}");
+    }
+}
