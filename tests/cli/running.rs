@@ -26,6 +26,7 @@ fn the_example_programs_give_their_results() {
         ("pfl-machine/factorial.am", "stack: |state: f=720,n=0"),
         ("pfl-while/gcd.while", "stack: |state: a=21,b=21"),
         ("pfl-while/power.while", "stack: |state: n=0,p=1180591620717411303424"),
+        ("wasm/factorial.wat", "i64:2432902008176640000"),
     ];
     let shell = Shell::new();
     for (file, result) in results {

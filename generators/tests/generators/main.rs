@@ -4,13 +4,15 @@ mod lint;
 mod measure;
 mod mutants;
 mod robustness;
+mod stacks;
 mod stream;
 mod unaided;
 
 use rulebench_semantics::{Language, builtin_languages};
 
+/// All but `wasm`, whose programs are slow to make: `stacks` makes them once for all its checks.
 fn built_in() -> impl Iterator<Item = Language> {
-    builtin_languages().map(|name| Language::load(name).unwrap())
+    builtin_languages().filter(|name| *name != "wasm").map(|name| Language::load(name).unwrap())
 }
 
 fn source(name: &str) -> String {

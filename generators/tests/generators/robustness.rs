@@ -75,7 +75,7 @@ fn a_damaged_language_file_is_refused_with_a_place_or_it_runs() {
     for name in builtin_languages() {
         let (text, programs) =
             (Language::load(name).unwrap().bundle().files[name].clone(), programs_of(name));
-        for _ in 0..setting("ROUNDS", 60) {
+        for _ in 0..setting("ROUNDS", if name == "wasm" { 12 } else { 60 }) {
             match Language::from_text(&damaged(&text, &mut random)) {
                 Ok(language) => {
                     loaded += 1;

@@ -54,7 +54,8 @@ fn suspects(report: &Report) -> Vec<&str> {
 
 #[test]
 fn right_implementations_pass_whichever_reading_they_take() {
-    for name in builtin_languages() {
+    // All of `wasm` takes as long as the others together. `experiments` has a smaller typed stack.
+    for name in builtin_languages().filter(|name| *name != "wasm") {
         let language = Language::load(name).unwrap();
         let bench = Bench::new(&language, Scope::default());
         let own = [("cs320-stack", "native"), ("cs320-fun", "compiler"), ("pfl-while", "compiler")]

@@ -14,7 +14,8 @@ const LANGUAGES: &[(&str, &str)] = files!(
     "cs320-typed",
     "cs381-stack",
     "pfl-machine",
-    "pfl-while"
+    "pfl-while",
+    "wasm"
 );
 
 /// The names of the built-in languages.

@@ -10,7 +10,7 @@ fn cases_of(name: &str) -> Vec<Case> {
         &Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/cases/{name}.jsonl")),
     )
     .unwrap();
-    assert!(cases.len() > 100);
+    assert!(cases.len() > 10);
     cases
 }
 

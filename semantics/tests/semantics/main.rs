@@ -8,9 +8,11 @@ mod limits;
 mod loader;
 mod machine;
 mod messages;
+mod numbers;
 mod open_points;
 mod random;
 mod round_trip;
+mod wasm;
 
 use rulebench_semantics::{Language, Limits, Outcome, Runner};
 
