@@ -42,6 +42,7 @@ use crate::produce::generator::Generator;
 use crate::produce::random::Random;
 use crate::produce::sample::Sample;
 use crate::produce::spans::parentheses;
+use crate::produce::stacks;
 
 type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Draft>;
 
@@ -81,7 +82,8 @@ const ROOM_A_FAILURE: usize = 10;
 /// At most `most` programs. The families have the same members for every seed, which chooses among them
 /// only if there is no room for all. The cores then get the most.
 pub fn sweeps(generator: &Generator<'_>, seed: u64, most: usize) -> Vec<Sample> {
-    Sweeps::of(generator, seed, most).by_family(most)
+    let sweeps = Sweeps::of(generator, seed, most);
+    sweeps.planned.clone().unwrap_or_else(|| sweeps.by_family(most))
 }
 
 /// The members of all families, before they are joined.
@@ -89,12 +91,18 @@ pub struct Sweeps<'a> {
     generator: &'a Generator<'a>,
     parts: Parts,
     members: Vec<Member>,
+    /// A language with a typed stack has programs that are planned whole, and no members.
+    planned: Option<Vec<Sample>>,
 }
 
 impl<'a> Sweeps<'a> {
     /// All of each core, and as many other members as `most` programs may have room for.
     pub fn of(generator: &'a Generator<'a>, seed: u64, most: usize) -> Self {
         let parts = Parts::of(generator);
+        if generator.stack_typing().is_some() {
+            let planned = Some(stacks::swept(generator, seed, most));
+            return Sweeps { generator, parts, members: Vec::new(), planned };
+        }
         let of_sweep = |(family, (sweep, _)): (usize, &(Sweep, usize))| {
             let (kit, mut seen) = (&mut Kit::new(generator, &parts), FxHashSet::default());
             let mut members = Vec::new();
@@ -110,7 +118,7 @@ impl<'a> Sweeps<'a> {
         };
         let families = SWEEPS.par_iter().enumerate().with_max_len(1);
         let members = families.flat_map_iter(of_sweep).collect();
-        Sweeps { generator, parts, members }
+        Sweeps { generator, parts, members, planned: None }
     }
 
     /// Those that are fair tests, a family at a time.
@@ -147,6 +155,9 @@ impl<'a> Sweeps<'a> {
     /// At most `most` programs that are as full as may be: the first of these members, whatever their
     /// families, and some other spellings.
     pub fn densely(&self, members: &[&Member], most: usize) -> Vec<Sample> {
+        if let Some(planned) = &self.planned {
+            return planned.iter().take(most).cloned().collect();
+        }
         let kit = &mut self.kit();
         let mut all = spelling::respelt(kit);
         all.truncate(most / ROOM_A_SPELLING);

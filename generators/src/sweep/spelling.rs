@@ -1,6 +1,8 @@
 //! Each other way to write the idioms, and each token with one of the wrong class in its place.
 
-use rulebench_semantics::syntax::{Lexeme, Slot, plain_layout};
+use std::cmp::Reverse;
+
+use rulebench_semantics::syntax::{Lexeme, Slot, Variety, plain_layout};
 use rulebench_semantics::{Gap, Tree};
 
 use super::kinds::STRINGS;
@@ -17,7 +19,8 @@ const MOST_WRONG_TOKENS: usize = 5;
 const LONGEST: usize = 300;
 
 /// The idioms with their keywords in each letter case, if case is ignored; with a zero before each
-/// number; with strings out of their quotes; with comments; and with each pair of parentheses doubled.
+/// number; with strings out of their quotes; with comments; with each pair of parentheses doubled, and
+/// with a pair around every phrase.
 pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     let (grammar, book) = (kit.generator.grammar, kit.book);
     if !kit.generator.hints.tests_syntax {
@@ -73,7 +76,7 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
         (&|it| is_keyword(&it.text).then(|| it.text.to_uppercase()), whole),
         (&|it| is_keyword(&it.text).then(|| it.text.to_lowercase()), whole),
     ];
-    let mut found = Vec::new();
+    let mut found = fully_bracketed(kit, &members);
     for (style, count) in styles {
         let own = packs.iter().filter_map(|pack| {
             let mut plainly = ();
@@ -88,6 +91,41 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
         found.extend(own.take(count));
     }
     found
+}
+
+/// Puts one pair of parentheses around each phrase that can have them.
+struct Everywhere {
+    is_inside: bool,
+}
+
+impl Variety for Everywhere {
+    fn adds_parentheses(&mut self) -> bool {
+        self.is_inside = !self.is_inside;
+        self.is_inside
+    }
+
+    fn skips_form(&mut self) -> bool {
+        false
+    }
+}
+
+/// The two members whose parentheses then nest deepest. A parser that counts them badly needs that.
+fn fully_bracketed(kit: &mut Kit<'_>, members: &[Sample]) -> Vec<Sample> {
+    let (grammar, deepest) = (kit.generator.grammar, kit.generator.hints.max_parentheses);
+    let written = members.iter().filter_map(|member| {
+        let mut everywhere = Everywhere { is_inside: false };
+        let (lexemes, depth) = grammar.lexemes(member.run.program.as_ref()?, &mut everywhere)?;
+        (1 < depth && depth <= deepest).then(|| (depth, plain_layout(&lexemes), member))
+    });
+    let mut written: Vec<_> = written.collect();
+    written.sort_by_key(|it| (Reverse(it.0), it.1.len()));
+    let fair = written.into_iter().filter_map(|(_, text, member)| {
+        kit.trials
+            .sampler
+            .admit(text)
+            .filter(|it| it.is_closed() && it.run.program == member.run.program)
+    });
+    fair.take(2).collect()
 }
 
 fn unquoted(text: &str) -> Option<String> {

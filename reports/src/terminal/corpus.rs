@@ -27,7 +27,7 @@ pub fn corpus(assignment: &Assignment, folder: &Path, killed: &[Option<usize>]) 
         if let (Some(killed), survivors) = (killed, manifest.survivors.len()) {
             let (all, listing) = (killed + survivors, Corpus::MANIFEST);
             text += &format!(
-                "They kill {killed} of {all} mutants. The {survivors} that survive are listed in {listing}.\n"
+                "They kill {killed} of {all} mutants. Any that survive are listed in {listing}.\n"
             );
         }
         let others = others.chunks(1).map(|topic| (topic[0].name.as_str(), topic));
