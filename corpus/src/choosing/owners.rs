@@ -12,6 +12,9 @@ const MINOR: f64 = 0.75;
 
 /// For each member, the rule that should lose points if it fails. One that tries the reading of text has none.
 pub(crate) fn owners(offers: &Offers<'_>, sweeps: &Sweeps<'_>) -> Vec<Option<RuleId>> {
+    if sweeps.members().is_empty() {
+        return Vec::new();
+    }
     let language = offers.generator.language();
     let mut shortest = vec![usize::MAX; language.rules().len()];
     for offer in offers.plain().map(|it| &offers.all[it]) {

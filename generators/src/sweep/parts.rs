@@ -60,6 +60,7 @@ impl Handler {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Parts {
     pub handler: Option<Handler>,
     /// One for each sort of expression.
@@ -98,6 +99,10 @@ pub(super) fn numbered(trials: &mut Trials<'_>, program: &Tree, first: i64) -> T
 
 impl Parts {
     pub fn of(generator: &Generator<'_>) -> Parts {
+        // An instruction of a typed stack is no expression, and looking for places to show one takes minutes.
+        if generator.stack_typing().is_some() {
+            return Parts::default();
+        }
         let (trials, book) = (&mut Trials::new(generator), phrasebook(generator));
         let mark = mark(trials, book);
         Parts {

@@ -11,10 +11,6 @@ use crate::produce::sample::Sample;
 /// For each sort of expression, programs that differ only in a small phrase of it, and show its value.
 /// Some hold an operator, so that they have any parentheses or type that a larger phrase needs there.
 pub fn showcases(generator: &Generator<'_>) -> Vec<Vec<Sample>> {
-    // An instruction of a typed stack is no expression, and looking for places to show one takes minutes.
-    if generator.stack_typing().is_some() {
-        return Vec::new();
-    }
     let (mut trials, frames) = (Trials::new(generator), Parts::of(generator).frames);
     let of_frame = frames.iter().map(|frame| {
         let phrases = forms(generator, &frame.slot).into_iter();
