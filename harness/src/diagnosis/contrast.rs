@@ -272,8 +272,19 @@ impl Contrast {
             };
             !passes().any(|it| it.sample.run.rules.contains(rule)) && passes().any(holds)
         };
+        let shape = |it: &Record| {
+            let mut erase = |tree: Tree| match tree {
+                Tree::Int(_) => Tree::Int(0),
+                Tree::Node(_, fields) if fields.is_empty() => Tree::Int(1),
+                other => other,
+            };
+            it.sample.run.program.as_ref().map(|program| program.rewrite(&mut erase))
+        };
         let has_other_value = |(change, it): &(Change, Arc<Record>)| {
-            *change == Change::Token && it.ends_normally() && it.sample.run.rules == *rules
+            let is_constant = matches!(change, Change::Token | Change::Operator)
+                && shape(it) == shape(&self.witness);
+            it.ends_normally()
+                && (is_constant || (*change == Change::Token && it.sample.run.rules == *rules))
         };
         self.passing().any(has_other_value) || rules.iter().any(fails_only_when_run)
     }

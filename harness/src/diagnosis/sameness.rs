@@ -239,7 +239,10 @@ impl<'a> Pair<'_, 'a> {
             .any(|it| it.mostly_failing.is_empty() && it.contrast.passes_renamed())
             && self.differ_in(|it| it.contrast.passes_renamed())
             && self.differ_in(Fault::first_suspect);
+        let run_alike =
+            own.sample.run.rules == other.sample.run.rules && own.shape() == other.shape();
         self.meet()
+            || run_alike
             || self.give_one_wrong_value()
             || (is_near && !is_of_scope && !self.are_unlike())
     }

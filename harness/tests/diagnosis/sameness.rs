@@ -87,3 +87,15 @@ fn errors_of_any_rule_that_later_code_hides_are_one_finding_whose_twin_reports_t
     let [finding] = &report.findings[..] else { panic!("{:?}", programs(&report)) };
     assert_eq!(run(&language, finding.passes.as_ref().unwrap()).status, Status::Error);
 }
+
+#[test]
+fn an_error_that_depends_on_the_run_is_no_refusal_where_all_errors_look_alike() {
+    let language = Language::load("pfl-while").unwrap();
+    let odd = variant(
+        "pfl-while",
+        r#"Rule(name: "block", from: "Block(Q) :: P, M", to: "reverse(Q) ++ P, M")"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    let kinds: Vec<FaultKind> = report.findings.iter().map(|it| it.kind).collect();
+    assert_eq!(kinds, [FaultKind::Semantics], "{:?}", programs(&report));
+}
