@@ -44,8 +44,12 @@ pub(crate) fn crowded(
 ) -> Option<String> {
     let mut pair = OnePair(random.below(program.descendants().count() + 1));
     let (lexemes, depth) = grammar.lexemes(program, &mut pair)?;
-    (depth <= most_parentheses && !grammar.requires_spaces())
-        .then(|| joined(grammar, &lexemes, |_| String::new()))
+    tight(grammar, &lexemes).filter(|_| depth <= most_parentheses)
+}
+
+/// With no space that it can do without, unless the language needs them all.
+pub(crate) fn tight(grammar: &Grammar, lexemes: &[Lexeme<'_>]) -> Option<String> {
+    (!grammar.requires_spaces()).then(|| joined(grammar, lexemes, |_| String::new()))
 }
 
 /// The program, varied in one way, so that a fault in that way is easy to tell.

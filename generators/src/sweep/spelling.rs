@@ -4,11 +4,13 @@ use std::cmp::Reverse;
 
 use rulebench_semantics::syntax::{Lexeme, Slot, Variety, plain_layout};
 use rulebench_semantics::{Gap, Tree};
+use rustc_hash::FxHashSet;
 
 use super::kinds::STRINGS;
 use super::kit::{Depth, Kit};
 use super::member::is_normal;
 use super::packing::packed;
+use crate::produce::layout::tight;
 use crate::produce::leaves::spell;
 use crate::produce::random::Random;
 use crate::produce::sample::Sample;
@@ -17,6 +19,8 @@ use crate::produce::spans::{parentheses, renamed};
 /// Each takes a case.
 const MOST_WRONG_TOKENS: usize = 5;
 const LONGEST: usize = 300;
+/// Each of these takes a case too.
+const DEEPEST_KEPT: usize = 2;
 
 /// The idioms with their keywords in each letter case, if case is ignored; with a zero before each
 /// number; with strings out of their quotes; with comments; with each pair of parentheses doubled, and
@@ -76,7 +80,9 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
         (&|it| is_keyword(&it.text).then(|| it.text.to_uppercase()), whole),
         (&|it| is_keyword(&it.text).then(|| it.text.to_lowercase()), whole),
     ];
-    let mut found = fully_bracketed(kit, &members);
+    let mut found = fully_bracketed(kit, &members, false);
+    found.retain(|it| grammar.group_depth(&it.text) > 1);
+    found.truncate(DEEPEST_KEPT);
     for (style, count) in styles {
         let own = packs.iter().filter_map(|pack| {
             let mut plainly = ();
@@ -90,6 +96,13 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
         });
         found.extend(own.take(count));
     }
+    let mut crowded = fully_bracketed(kit, &members, true);
+    // The shallowest for each first word, which other faults are least likely to spoil.
+    crowded.reverse();
+    let mut first_words = FxHashSet::default();
+    let first_word =
+        |it: &Sample| grammar.split(&it.text).first().map(|at| it.text[at.clone()].to_owned());
+    found.extend(crowded.into_iter().filter(|it| first_words.insert(first_word(it))));
     found
 }
 
@@ -109,23 +122,23 @@ impl Variety for Everywhere {
     }
 }
 
-/// The two members whose parentheses then nest deepest. A parser that counts them badly needs that.
-fn fully_bracketed(kit: &mut Kit<'_>, members: &[Sample]) -> Vec<Sample> {
+/// The members that get parentheses around every phrase, the deepest first. A parser that counts
+/// them badly needs depth, and one that splits at blanks needs them to touch the keywords.
+fn fully_bracketed(kit: &mut Kit<'_>, members: &[Sample], is_tight: bool) -> Vec<Sample> {
     let (grammar, deepest) = (kit.generator.grammar, kit.generator.hints.max_parentheses);
     let written = members.iter().filter_map(|member| {
         let mut everywhere = Everywhere { is_inside: false };
         let (lexemes, depth) = grammar.lexemes(member.run.program.as_ref()?, &mut everywhere)?;
-        (1 < depth && depth <= deepest).then(|| (depth, plain_layout(&lexemes), member))
+        let text = if is_tight { tight(grammar, &lexemes)? } else { plain_layout(&lexemes) };
+        (1..=deepest).contains(&depth).then_some((depth, text, member))
     });
     let mut written: Vec<_> = written.collect();
     written.sort_by_key(|it| (Reverse(it.0), it.1.len()));
     let fair = written.into_iter().filter_map(|(_, text, member)| {
-        kit.trials
-            .sampler
-            .admit(text)
-            .filter(|it| it.is_closed() && it.run.program == member.run.program)
+        let sample = kit.trials.sampler.admit(text);
+        sample.filter(|it| it.is_closed() && it.run.program == member.run.program)
     });
-    fair.take(2).collect()
+    fair.collect()
 }
 
 fn unquoted(text: &str) -> Option<String> {
