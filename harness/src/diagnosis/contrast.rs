@@ -318,8 +318,13 @@ impl Contrast {
             let is_unable = !able.is_empty() && !able.contains(rule);
             let is_plumbing = is_of_a_constant(lab.language, rule)
                 || is_of_another_form(lab.language, rule, &self.witness);
-            let doubts =
-                [is_unable, is_plumbing, self.is_replaceable(rule), self.cleared.contains(rule)];
+            // It shows a value rightly once another operator gives that.
+            let only_shows = lab.suspects.observers().contains(rule)
+                && self.passing().any(|(change, it)| {
+                    *change == Change::Operator && it.ends_normally() && uses(it)
+                });
+            let is_cleared = only_shows || self.cleared.contains(rule);
+            let doubts = [is_unable, is_plumbing, self.is_replaceable(rule), is_cleared];
             let doubts = doubts.into_iter().filter(|it| *it).count() as i32;
             let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);
             (

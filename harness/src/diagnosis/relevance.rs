@@ -42,10 +42,15 @@ pub(super) fn runs_by_steps(language: &Language, witness: &Record) -> bool {
     !language.judgments().is_empty() && rules.any(|it| language.judgment_of(it).is_none())
 }
 
-/// Whether just one of the two is a crash, where types keep a wrong value from ending in one.
+/// Whether just one of the two is a crash, or each dies of another exception, where types keep a wrong
+/// value from ending in one.
 pub(super) fn crash_apart(language: &Language, witness: &Record, other: &Record) -> bool {
-    let crashes = |it: &Record| it.symptom == Some(Symptom::Crashes);
-    crashes(witness) != crashes(other) && runs_by_steps(language, witness)
+    fn crash(record: &Record) -> Option<&str> {
+        let message = record.seen.message.as_deref().unwrap_or_default();
+        let exception = message.split(|c: char| !c.is_alphabetic()).next();
+        exception.filter(|_| record.symptom == Some(Symptom::Crashes))
+    }
+    !other.passes() && crash(witness) != crash(other) && runs_by_steps(language, witness)
 }
 
 /// Whether a rule only lets the witness start. That of a form which takes no step may still be at fault.
