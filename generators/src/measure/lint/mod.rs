@@ -27,7 +27,7 @@ use crate::produce::typed::plainly_derived;
 const PROGRAMS: usize = 12_000;
 /// Each of these costs about three of the others, and far more of them run to their ends.
 const TYPED_PROGRAMS: usize = 3_000;
-/// The first are made with nothing prepared, which would take as long as 500 of them do.
+/// The first are small and plain. With those, 100 programs show each bug of `examples/stlc` from three seeds.
 const PLAIN_PROGRAMS: usize = 300;
 /// These are only run. About one in 3,000 goes wrong in `examples/ml.ron` without its value restriction.
 const RUN_FOR_EACH_TYPED: usize = 4;

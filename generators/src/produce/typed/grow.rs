@@ -37,7 +37,7 @@ pub(crate) fn by_derivation(
     derived(growth, size)
 }
 
-/// A well-typed program that has none of the specimens, which take a while to find.
+/// A well-typed program that has none of the specimens.
 pub(crate) fn plainly_derived(
     generator: &Generator<'_>,
     random: &mut Random,
