@@ -1,7 +1,7 @@
 //! The instructions that rules and equations are compiled to.
 
 use super::heap::Term;
-use crate::core::{Head, HeadSet, Integers, JudgmentId, Primitive, RuleId};
+use crate::core::{Head, Integers, JudgmentId, Primitive, RuleId};
 use crate::solver::Rulebook;
 
 /// A byte, so that indexing the window of 256 registers needs no check.
@@ -9,6 +9,20 @@ pub(super) type Register = u8;
 pub(super) const REGISTERS: usize = 256;
 /// A label while compiling, and an instruction's index afterwards.
 pub(super) type Target = u32;
+
+/// A move that does nothing.
+pub(super) const IDLE: [Register; 2] = [Register::MAX; 2];
+
+/// How many terms of a row an instruction fetches itself, which saves a `Move` for each.
+pub(super) const GATHERED: usize = 3;
+
+/// Terms that an instruction takes from consecutive registers, once it has put the first few there.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Operands {
+    pub first: Register,
+    pub count: u8,
+    pub sources: [Register; GATHERED],
+}
 
 /// `fail` is where to go when a pattern or a premise does not hold, or a function is undefined.
 #[derive(Clone, Copy, Debug)]
@@ -38,16 +52,22 @@ pub(super) enum Instruction {
         table: u32,
         fail: Target,
     },
-    /// Requires that membership of a set of heads is `wanted`.
+    /// Requires one of a set of heads.
     Member {
         term: Register,
-        set: u16,
-        wanted: bool,
+        set: u32,
         fail: Target,
     },
     Equal {
         a: Register,
         b: Register,
+        wanted: bool,
+        fail: Target,
+    },
+    /// `Equal`, to a term that is equal to no other word.
+    Is {
+        term: Register,
+        value: Term,
         wanted: bool,
         fail: Target,
     },
@@ -77,8 +97,7 @@ pub(super) enum Instruction {
     Build {
         to: Register,
         head: Head,
-        fields: Register,
-        count: u8,
+        fields: Operands,
     },
     Add {
         to: Register,
@@ -113,63 +132,80 @@ pub(super) enum Instruction {
         fail: Target,
     },
 
-    /// The callee's registers begin at `arguments`, where its result is left.
+    /// The callee's registers begin with its arguments, where its result is left.
     Call {
         entry: Target,
-        arguments: Register,
+        arguments: Operands,
         fail: Target,
     },
     TailCall {
         entry: Target,
-        arguments: Register,
-        count: u8,
+        arguments: Operands,
     },
     Return(Register),
     /// No equation of the function applies.
     Undefined,
 
-    /// As `Call`, of a judgment, whose results are left from `arguments` on. The collector may run.
+    /// As `Call`, of a judgment. The collector may run. With `is_checked`, the next instruction
+    /// only requires that there is no error.
     Derive {
         entry: Target,
-        arguments: Register,
-        count: u8,
+        arguments: Operands,
         fail: Target,
+        is_checked: bool,
     },
     /// The rule's results are those of this premise, so the premise takes its place.
     TailDerive {
         entry: Target,
-        arguments: Register,
-        count: u8,
+        arguments: Operands,
         inputs: u8,
         rule: RuleId,
     },
     /// As `Derive`, on the solver.
     Infer {
         judgment: JudgmentId,
-        arguments: Register,
-        count: u8,
+        arguments: Operands,
         fail: Target,
     },
-    /// Ends a judgment. With `is_shared`, it passes an error on for several rules at once.
+    /// Ends a judgment. With `is_success`, the first result is "no error", and is in no register.
+    /// With `is_shared`, it passes an error on for several rules at once.
     Conclude {
-        first: Register,
-        count: u8,
+        results: Operands,
         inputs: u8,
         rule: RuleId,
+        is_success: bool,
         is_shared: bool,
     },
     /// No rule of the judgment applies.
     Refute(JudgmentId),
 
-    /// The components have been updated in place: go on to the next step.
+    /// Finishes updating the components in place, each move to the first register from the second, and
+    /// goes on to the next step.
     Step {
-        rule: u32,
+        moves: [[Register; 2]; 2],
+        rule: RuleId,
     },
-    /// `Move`, then `Step`.
-    MoveStep {
-        to: Register,
-        from: Register,
-        rule: u32,
+    /// A `Step` whose only move puts the rest of the list that steps begin by taking apart in its place.
+    /// The next step need not wait for that move.
+    Advance(RuleId),
+    /// A step among congruences, which keeps the old components in case a rule around it reacts.
+    Commit {
+        results: Operands,
+        rule: RuleId,
+    },
+    /// Asks for a step of a part, whose registers begin with its components.
+    Descend {
+        part: Operands,
+        site: u32,
+    },
+    /// The part cannot step, so control goes back to the rule that entered it.
+    Ascend,
+    /// A congruence has rebuilt the whole around its part.
+    Plug(Operands),
+
+    Yield {
+        results: Operands,
+        clause: u32,
     },
     Leave(Exit),
 }
@@ -181,10 +217,6 @@ pub(super) enum Exit {
     Yield {
         clause: u32,
         first: Register,
-    },
-    /// A premise asks for a step of a part.
-    Descend {
-        site: u32,
     },
     NoMatch,
     /// The rule applies, but its result is undefined.
@@ -199,7 +231,7 @@ pub(super) enum Exit {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Site {
     pub rule: RuleId,
-    /// The registers below this are saved. The part, and later its result, lie from here on.
+    /// The registers below this stay the rule's own. The part, and later its result, lie from here on.
     pub live: Register,
     /// Where to go on when the part cannot step.
     pub fail: Target,
@@ -214,13 +246,16 @@ pub(super) struct Site {
 pub(crate) struct Code {
     pub(super) instructions: Vec<Instruction>,
     pub(super) tables: Vec<Target>,
-    pub(super) sets: Vec<HeadSet>,
+    /// Sets of heads, one after another, each with an entry for every head.
+    pub(super) sets: Vec<bool>,
     pub(super) sites: Vec<Site>,
     pub(super) components: usize,
     pub(super) integers: Integers,
+    /// That of `integers`.
+    pub(super) spare_bits: u32,
     pub(super) entries: Entries,
-    /// For each component, the heads of a result that some rule reacts to. `None` is any result.
-    pub(super) notable: Option<Vec<HeadSet>>,
+    /// The components of a result that some rule reacts to, each with the set of heads that it reacts to.
+    pub(super) notable: Vec<(Register, u32)>,
     /// For the judgments that infer, if any is asked for.
     pub(super) rulebook: Option<Rulebook>,
 }
@@ -237,6 +272,19 @@ pub(super) struct Entries {
     pub translate: Target,
 }
 
+impl Code {
+    #[inline]
+    pub(super) fn has(&self, set: u32, term: Term) -> bool {
+        self.sets[set as usize + term.head().index()]
+    }
+
+    /// Whether some rule may react to a result with these components.
+    #[inline]
+    pub(super) fn is_notable(&self, component: impl Fn(Register) -> Term) -> bool {
+        self.notable.iter().any(|&(place, heads)| self.has(heads, component(place)))
+    }
+}
+
 impl Instruction {
     pub(super) fn retarget(&mut self, place: impl Fn(Target) -> Target) {
         use Instruction::*;
@@ -246,6 +294,7 @@ impl Instruction {
             | SwitchFirst { fail, .. }
             | Member { fail, .. }
             | Equal { fail, .. }
+            | Is { fail, .. }
             | Add { fail, .. }
             | Subtract { fail, .. }
             | Fetch { fail, .. }

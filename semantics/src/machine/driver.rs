@@ -3,12 +3,14 @@
 //! Read literally, each step starts at the whole configuration and descends through congruence rules to
 //! the part that can step, which costs the depth of that part. Instead the machine pushes a frame for each
 //! congruence and **stays** in the innermost part, leaving a frame only when the part can no longer step.
-//! The registers then hold the part, and the whole exists only as the frames around it.
+//! The part's registers follow those of the rule around it, and the whole exists only as the frames.
 //!
 //! This takes the same steps as the literal reading, because a frame is left after every step unless
 //! `congruence` has shown that its rule would be chosen again, and because a result that some rule may
 //! react to is carried outward at once. The frames below `settled` have seen a step, so the configuration
-//! that they saved is out of date and they are left by plugging; the others are left by restoring it.
+//! in their registers is out of date and they are left by plugging. The others are just dropped.
+//!
+//! The inner loop enters and leaves frames itself. Only a step that must be carried outward comes here.
 
 use super::code::{Code, Exit, Target};
 use super::heap::Term;
@@ -19,11 +21,12 @@ use crate::core::{RuleId, Tree};
 impl Machine<'_> {
     fn load(&mut self, code: &Code, program: &Tree, limits: Limits) -> Result<(), Exhausted> {
         self.heap.reset(limits);
-        self.calls.clear();
-        self.frames.clear();
-        self.saved.clear();
-        (self.steps, self.settled, self.unresumable, self.has_started) = (0, 0, 0, false);
-        (self.allowance, self.pinned) =
+        self.control.calls.clear();
+        self.control.frames.clear();
+        self.control.left.clear();
+        (self.steps, self.control.settled, self.control.unresumable, self.has_started) =
+            (0, 0, 0, false);
+        (self.control.allowance, self.pinned) =
             (Allowance { left: limits.calls, refilled_at: 0 }, Term::NIL);
         self.registers[..COMPONENTS].fill(Term::NIL);
         self.registers[0] = self.heap.load(program, code.integers)?;
@@ -39,12 +42,12 @@ impl Machine<'_> {
         observer: &mut O,
     ) -> Result<Started, Exhausted> {
         self.load(code, program, limits)?;
-        let Exit::Yield { first, .. } = self.execute(code, code.entries.start, observer)? else {
+        let Exit::Yield { first, .. } = self.execute(code, code.entries.start, 0, observer)? else {
             return Ok(Started::Undefined);
         };
         let first = usize::from(first);
         if self.registers[first] == Term::NIL {
-            self.shift(code, first + 1, 0);
+            self.registers.copy_within(first + 1..=first + code.components, 0);
             self.has_started = true;
             return Ok(Started::Ready);
         }
@@ -73,7 +76,7 @@ impl Machine<'_> {
     }
 
     fn call(&mut self, code: &Code, entry: Target) -> Result<Option<(usize, Terms)>, Exhausted> {
-        Ok(match self.execute(code, entry, &mut ())? {
+        Ok(match self.execute(code, entry, 0, &mut ())? {
             Exit::Yield { clause, first } => Some((clause as usize, self.read(first.into()))),
             _ => None,
         })
@@ -86,45 +89,23 @@ impl Machine<'_> {
         until: u64,
         observer: &mut O,
     ) -> Result<Stop, Exhausted> {
-        self.pause_at = until;
-        let mut entry = code.entries.step;
+        self.control.pause_at = until;
         loop {
-            let exit = self.execute(code, entry, observer)?;
-            entry = code.entries.step;
-            match exit {
-                Exit::Descend { site } => {
-                    self.descend(code, site)?;
-                    continue;
-                }
-                Exit::Yield { clause, first } => {
-                    if let Some(rule) = self.commit(code, RuleId(clause), first.into(), observer)? {
-                        return self.give_up(code, rule);
+            match self.execute(code, code.entries.step, self.part_base(code), observer)? {
+                Exit::Yield { first, .. } => {
+                    let result = self.read(self.part_base(code) + usize::from(first));
+                    if let Some(broken) = self.carry_outward(code, result, observer)? {
+                        return self.give_up(code, broken);
                     }
                 }
-                Exit::Pause => self.left.clear(),
+                Exit::Pause => {}
                 Exit::Broken { clause } => return self.give_up(code, RuleId(clause)),
-                Exit::NoMatch => {
-                    let Some(frame) = self.frames.last().copied() else { return Ok(Stop::Halted) };
-                    let site = &code.sites[frame.site as usize];
-                    if self.frames.len() > self.settled {
-                        // Several rules that enter one stuck part take time exponential in its depth.
-                        self.allowance.spend(self.steps, &mut self.heap)?;
-                        self.restore(code, frame);
-                        entry = site.fail;
-                    } else if !self.plug_in_place(code, frame)? {
-                        return Ok(Stop::Broken(site.rule));
-                    }
-                    self.pop(code);
-                    continue;
-                }
+                Exit::NoMatch => return Ok(Stop::Halted),
             }
             if self.heap.wants_collection() {
+                let live = self.part_base(code) + code.components;
                 let pinned = std::slice::from_mut(&mut self.pinned);
-                self.heap.collect(&mut [
-                    &mut self.registers[..code.components],
-                    &mut self.saved,
-                    pinned,
-                ])?;
+                self.heap.collect(&mut [&mut self.registers[..live], pinned])?;
             }
             if self.steps >= until {
                 return Ok(Stop::Paused);
@@ -135,13 +116,10 @@ impl Machine<'_> {
     /// Leaves every frame, so that the registers hold the configuration that cannot take its step.
     #[cold]
     fn give_up(&mut self, code: &Code, broken: RuleId) -> Result<Stop, Exhausted> {
-        while let Some(&frame) = self.frames.last() {
-            if self.frames.len() > self.settled {
-                self.restore(code, frame);
-            } else {
-                self.plug_in_place(code, frame)?;
-            }
+        while !self.control.frames.is_empty() {
+            let whole = self.around(code, &self.read(self.part_base(code)))?;
             self.pop(code);
+            whole.inspect(|whole| self.set_part(code, whole));
         }
         Ok(Stop::Broken(broken))
     }
@@ -151,56 +129,36 @@ impl Machine<'_> {
         self.registers[first..].first_chunk().copied().unwrap_or([Term::NIL; COMPONENTS])
     }
 
+    fn part_base(&self, code: &Code) -> usize {
+        let base =
+            |frame: &Frame| frame.base as usize + usize::from(code.sites[frame.site as usize].live);
+        self.control.frames.last().map_or(0, base)
+    }
+
     /// The part that evaluation has reached: the whole configuration once the machine has stopped for good.
     pub fn part(&self, code: &Code) -> &[Term] {
-        &self.registers[..code.components]
+        &self.registers[self.part_base(code)..][..code.components]
     }
 
-    #[inline]
     fn set_part(&mut self, code: &Code, part: &Terms) {
-        copy(&mut self.registers, &part[..code.components]);
+        let base = self.part_base(code);
+        copy(&mut self.registers[base..], &part[..code.components]);
     }
 
-    #[inline]
-    fn descend(&mut self, code: &Code, site: u32) -> Result<(), Exhausted> {
-        let live = usize::from(code.sites[site as usize].live);
-        if self.saved.capacity() - self.saved.len() < live
-            || self.frames.len() == self.frames.capacity()
-        {
-            let is_allowed = self.saved.len() * size_of::<Term>() <= self.heap.limits.memory;
-            if !is_allowed
-                || self.saved.try_reserve(live).is_err()
-                || self.frames.try_reserve(1).is_err()
-            {
-                return Err(Exhausted::Memory);
-            }
-        }
-        self.heap.make_room()?;
-        self.frames.push(Frame { site, saved_at: self.saved.len() as u32 });
-        self.saved.extend_from_slice(&self.registers[..live]);
-        self.unresumable += usize::from(!code.sites[site as usize].resumable);
-        self.shift(code, live, 0);
-        Ok(())
+    /// Where code can run and disturb neither the part nor a frame.
+    fn spare_base(&mut self, code: &Code) -> Result<usize, Exhausted> {
+        let base = self.part_base(code);
+        self.deepen(base).map(|()| base + code.components)
     }
 
-    #[inline]
     fn pop(&mut self, code: &Code) {
-        if let Some(frame) = self.frames.pop() {
-            self.saved.truncate(frame.saved_at as usize);
-            self.unresumable -= usize::from(!code.sites[frame.site as usize].resumable);
-            self.settled = self.settled.min(self.frames.len());
+        if let Some(frame) = self.control.frames.pop() {
+            self.control.unresumable -= usize::from(!code.sites[frame.site as usize].resumable);
+            self.control.settled = self.control.settled.min(self.control.frames.len());
         }
-    }
-
-    #[inline]
-    fn restore(&mut self, code: &Code, frame: Frame) -> usize {
-        let live = usize::from(code.sites[frame.site as usize].live);
-        copy(&mut self.registers, &self.saved[frame.saved_at as usize..][..live]);
-        live
     }
 
     /// What the frame's rule makes of its part's result.
-    #[inline]
     fn plug(
         &mut self,
         code: &Code,
@@ -208,126 +166,81 @@ impl Machine<'_> {
         part: &Terms,
     ) -> Result<Option<Terms>, Exhausted> {
         self.heap.make_room()?;
-        let live = self.restore(code, frame);
-        copy(&mut self.registers[live..], &part[..code.components]);
-        Ok(self.call(code, code.sites[frame.site as usize].plug)?.map(|(_, whole)| whole))
+        let (site, spare) = (&code.sites[frame.site as usize], self.spare_base(code)?);
+        let (own, live) = (frame.base as usize, usize::from(site.live));
+        self.registers.copy_within(own..own + live, spare);
+        copy(&mut self.registers[spare + live..], &part[..code.components]);
+        self.control.stops_after_plug = true;
+        let exit = self.execute(code, site.plug, spare, &mut ());
+        self.control.stops_after_plug = false;
+        Ok(matches!(exit?, Exit::Yield { .. }).then(|| self.read(spare)))
     }
 
-    /// As `plug`, from the registers to the registers. Says whether the result is defined.
-    #[inline]
-    fn plug_in_place(&mut self, code: &Code, frame: Frame) -> Result<bool, Exhausted> {
-        self.heap.make_room()?;
-        let site = &code.sites[frame.site as usize];
-        self.shift(code, 0, site.live.into());
-        self.restore(code, frame);
-        let Exit::Yield { first, .. } = self.execute(code, site.plug, &mut ())? else {
-            return Ok(false);
-        };
-        self.shift(code, first.into(), 0);
-        Ok(true)
-    }
-
-    /// Copies a configuration to other registers. Two components are the usual case with frames.
-    #[inline(always)]
-    fn shift(&mut self, code: &Code, from: usize, to: usize) {
-        if code.components == 2 {
-            self.registers.copy_within(from..from + 2, to);
-        } else {
-            self.registers.copy_within(from..from + code.components, to);
+    /// The innermost frame's configuration, whose part this is.
+    fn around(&mut self, code: &Code, part: &Terms) -> Result<Option<Terms>, Exhausted> {
+        match self.control.frames.last() {
+            Some(&frame) if self.control.frames.len() <= self.control.settled => {
+                self.plug(code, frame, part)
+            }
+            frame => Ok(frame.map(|frame| self.read(frame.base as usize))),
         }
     }
 
-    #[inline]
-    fn is_notable(code: &Code, result: &[Term]) -> bool {
-        code.notable.as_ref().is_none_or(|sets| {
-            sets.iter().zip(result).any(|(heads, term)| heads.contains(term.head()))
-        })
-    }
-
-    /// Takes the step whose result lies from `first` on. Gives the rule that breaks, if one does.
-    #[inline]
-    fn commit<O: Observer + ?Sized>(
+    /// Finishes a step, leaving each frame that cannot be stayed in, or whose rules may react to the
+    /// result. Gives the rule that breaks, if one does.
+    fn carry_outward<O: Observer + ?Sized>(
         &mut self,
         code: &Code,
-        rule: RuleId,
-        first: usize,
+        mut after: Terms,
         observer: &mut O,
     ) -> Result<Option<RuleId>, Exhausted> {
         let count = code.components;
-        let enclosing = self.frames.last().map(|frame| code.sites[frame.site as usize].rule);
-        observer.step(rule, enclosing, &self.registers[first..first + count], &self.heap);
-        self.left.clear();
-        if enclosing.is_some()
-            && (self.unresumable > 0 || Self::is_notable(code, &self.registers[first..]))
+        self.control.left.clear();
+        while let Some(&frame) = self.control.frames.last()
+            && (self.control.unresumable > 0 || code.is_notable(|place| after[usize::from(place)]))
         {
-            if let Some(broken) = self.carry_outward(code, self.read(first))? {
-                return Ok(Some(broken));
+            let before = self.read(self.part_base(code));
+            let Some(whole) = self.around(code, &before)? else { return Ok(Some(frame.rule)) };
+            let spare = self.spare_base(code)?;
+            for (index, configuration) in [whole, before, after].iter().enumerate() {
+                copy(&mut self.registers[spare + index * count..], &configuration[..count]);
             }
-            self.left.iter().for_each(|&rule| observer.enclosing(rule));
-        } else {
-            self.shift(code, first, 0);
+            let exit = self.execute(code, code.entries.react, spare, &mut ())?;
+            // A judgment among the reaction's premises may have moved the terms.
+            let whole = self.read(spare);
+            let (rule, result) = match exit {
+                Exit::Yield { clause, first } => {
+                    (RuleId(clause), Some(self.read(spare + usize::from(first))))
+                }
+                Exit::Broken { clause } => (RuleId(clause), None),
+                _ => (frame.rule, self.plug(code, frame, &self.read(spare + 2 * count))?),
+            };
+            self.pop(code);
+            self.set_part(code, &whole);
+            let Some(result) = result else { return Ok(Some(rule)) };
+            self.control.left.push(rule);
+            after = result;
         }
-        for frame in &self.frames[self.settled..] {
-            observer.enclosing(code.sites[frame.site as usize].rule);
-        }
-        self.settled = self.frames.len();
+        self.set_part(code, &after);
+        let entered = self.control.frames[self.control.settled..].iter().map(|frame| frame.rule);
+        self.control.left.iter().copied().chain(entered).for_each(|rule| observer.enclosing(rule));
+        self.control.settled = self.control.frames.len();
         self.steps += 1;
         Ok(None)
     }
 
-    /// Leaves each frame that cannot be stayed in, or whose rules may react to the result.
-    fn carry_outward(
-        &mut self,
-        code: &Code,
-        mut after: Terms,
-    ) -> Result<Option<RuleId>, Exhausted> {
-        let count = code.components;
-        let mut before = self.read(0);
-        while let Some(&frame) = self.frames.last()
-            && (self.unresumable > 0 || Self::is_notable(code, &after))
-        {
-            let rule = code.sites[frame.site as usize].rule;
-            let whole = if self.frames.len() > self.settled {
-                self.restore(code, frame);
-                Some(self.read(0))
-            } else {
-                self.plug(code, frame, &before)?
-            };
-            let Some(whole) = whole else { return Ok(Some(rule)) };
-            for (index, configuration) in [whole, before, after].iter().enumerate() {
-                copy(&mut self.registers[index * count..], &configuration[..count]);
-            }
-            let (rule, result) = match self.execute(code, code.entries.react, &mut ())? {
-                Exit::Yield { clause, first } => (RuleId(clause), Some(self.read(first.into()))),
-                Exit::Broken { clause } => (RuleId(clause), None),
-                _ => (rule, self.plug(code, frame, &after)?),
-            };
-            self.pop(code);
-            let Some(result) = result else {
-                self.set_part(code, &whole);
-                return Ok(Some(rule));
-            };
-            self.left.push(rule);
-            (before, after) = (whole, result);
-        }
-        self.set_part(code, &after);
-        Ok(None)
-    }
-
     /// The rules around the last step's, outermost first.
-    pub fn enclosing_rules(&self, code: &Code) -> impl Iterator<Item = RuleId> {
-        let stayed = self.frames.iter().map(|frame| code.sites[frame.site as usize].rule);
-        stayed.chain(self.left.iter().rev().copied())
+    pub fn enclosing_rules(&self) -> impl Iterator<Item = RuleId> {
+        let stayed = self.control.frames.iter().map(|frame| frame.rule);
+        stayed.chain(self.control.left.iter().rev().copied())
     }
 
     /// The whole configuration. This takes time in the depth of the part, so only traces ask.
     pub fn whole(&mut self, code: &Code) -> Result<Terms, Exhausted> {
-        let part = self.read(0);
-        let mut whole = part;
-        for index in (0..self.frames.len()).rev() {
-            whole = self.plug(code, self.frames[index], &whole)?.unwrap_or(whole);
+        let mut whole = self.read(self.part_base(code));
+        for index in (0..self.control.frames.len()).rev() {
+            whole = self.plug(code, self.control.frames[index], &whole)?.unwrap_or(whole);
         }
-        self.set_part(code, &part);
         Ok(whole)
     }
 }

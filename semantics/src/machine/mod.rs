@@ -9,7 +9,9 @@ mod driver;
 mod execute;
 mod heap;
 mod inference;
+mod inner_loop;
 mod state;
+mod window;
 
 pub(crate) use code::Code;
 pub use compile::{TooLarge, surely_fits};

@@ -1,7 +1,8 @@
 //! All that the machine holds between two instructions.
 
-use super::code::{REGISTERS, Target};
+use super::code::{Exit, REGISTERS, Target};
 use super::heap::{Constants, Heap, Term};
+use super::window::WINDOW;
 use crate::core::limits::{COMPONENTS, Exhausted};
 use crate::core::{Head, JudgmentId, RuleId, Signature};
 
@@ -14,13 +15,21 @@ pub trait Observer {
     /// A judgment's rule gave these results. There are none yet if they will be those of its last premise,
     /// and no terms at all for a judgment that infers.
     fn concluded(&mut self, _rule: RuleId, _inputs: &[Term], _results: &[Term], _heap: &Heap) {}
+    /// Whether it looks at the terms that it is shown. If not, it may be shown none.
+    fn watches_terms(&self) -> bool {
+        true
+    }
     /// An error passed through this rule and others, before they parted.
     fn tried(&mut self, _rule: RuleId) {}
     /// No rule of a judgment applied.
     fn refuted(&mut self, _judgment: JudgmentId) {}
 }
 
-impl Observer for () {}
+impl Observer for () {
+    fn watches_terms(&self) -> bool {
+        false
+    }
+}
 
 /// What came of the judgments about a program, and of building its first configuration.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,8 +59,9 @@ pub(crate) type Terms = [Term; COMPONENTS];
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
     pub(super) site: u32,
-    /// Where its registers begin in `saved`.
-    pub(super) saved_at: u32,
+    pub(super) rule: RuleId,
+    /// Where the rule's own registers begin. Its part's follow them.
+    pub(super) base: u32,
 }
 
 pub(crate) struct Machine<'a> {
@@ -60,21 +70,32 @@ pub(crate) struct Machine<'a> {
     /// Whether there is a configuration yet.
     pub has_started: bool,
     pub(super) signature: &'a Signature,
-    /// The first few hold the part that evaluation has reached.
+    /// Those of each frame, then the part that evaluation has reached, then those of each call.
     pub(super) registers: Vec<Term>,
-    pub(super) calls: Vec<Call>,
-    pub(super) allowance: Allowance,
-    pub(super) pause_at: u64,
-    pub(super) frames: Vec<Frame>,
-    pub(super) saved: Vec<Term>,
-    /// The frames below this have seen a step. The rest were entered while looking for this one.
-    pub(super) settled: usize,
-    /// How many frames must be left after every step.
-    pub(super) unresumable: usize,
-    /// The rules that the last step was carried out through, innermost first.
-    pub(super) left: Vec<RuleId>,
+    pub(super) control: Control,
     /// A term that the caller wants to find again after a collection.
     pub pinned: Term,
+}
+
+/// Where a run is among its calls and frames.
+#[derive(Default)]
+pub(super) struct Control {
+    pub calls: Vec<Call>,
+    pub allowance: Allowance,
+    pub pause_at: u64,
+    /// Where the registers of the inner loop begin.
+    pub base: usize,
+    /// Why the inner loop has stopped, unless it was for help.
+    pub exit: Option<Exit>,
+    pub frames: Vec<Frame>,
+    /// Set while the driver only wants to know what a frame makes of a part.
+    pub stops_after_plug: bool,
+    /// The frames below this have seen a step. The rest were entered while looking for this one.
+    pub settled: usize,
+    /// How many frames must be left after every step.
+    pub unresumable: usize,
+    /// The rules that the last step was carried out through, innermost first.
+    pub left: Vec<RuleId>,
 }
 
 /// A call of a function or a judgment that has not ended. These live on the heap, never the native stack.
@@ -82,6 +103,8 @@ pub(crate) struct Machine<'a> {
 pub(super) struct Call {
     pub(super) base: u32,
     pub(super) resume: Target,
+    /// Where to resume when a judgment is known to give no error.
+    pub(super) on_success: Target,
     pub(super) fail: Target,
 }
 
@@ -94,8 +117,7 @@ pub(super) struct Allowance {
 }
 
 impl Allowance {
-    #[inline]
-    pub fn spend(&mut self, steps: u64, heap: &mut Heap) -> Result<(), Exhausted> {
+    pub fn refill(&mut self, steps: u64, heap: &mut Heap) -> Result<(), Exhausted> {
         if self.left == 0 {
             if self.refilled_at == steps {
                 return Err(Exhausted::Calls);
@@ -103,7 +125,6 @@ impl Allowance {
             (self.left, self.refilled_at) = (heap.limits.calls, steps);
             heap.charge(heap.limits.calls * 4)?;
         }
-        self.left -= 1;
         Ok(())
     }
 }
@@ -115,15 +136,8 @@ impl<'a> Machine<'a> {
             steps: 0,
             has_started: false,
             signature,
-            registers: vec![Term::NIL; 2 * REGISTERS],
-            calls: Vec::new(),
-            allowance: Allowance::default(),
-            pause_at: 0,
-            frames: Vec::new(),
-            saved: Vec::new(),
-            settled: 0,
-            unresumable: 0,
-            left: Vec::new(),
+            registers: vec![Term::NIL; REGISTERS + WINDOW],
+            control: Control::default(),
             pinned: Term::NIL,
         }
     }

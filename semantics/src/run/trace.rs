@@ -117,7 +117,7 @@ impl Runner<'_> {
     ) -> Result<Traced, Exhausted> {
         let language = self.language;
         let name = |rule: RuleId| language.rule_name(rule).to_owned();
-        let mut derivation: Vec<String> = self.machine.enclosing_rules(code).map(name).collect();
+        let mut derivation: Vec<String> = self.machine.enclosing_rules().map(name).collect();
         if !derivation.is_empty() {
             derivation.extend(rule.map(name));
         }

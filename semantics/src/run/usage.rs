@@ -50,6 +50,11 @@ impl<O: Observer + ?Sized> Observer for Usage<'_, O> {
         self.other.concluded(rule, inputs, results, heap);
     }
 
+    #[inline]
+    fn watches_terms(&self) -> bool {
+        self.other.watches_terms()
+    }
+
     fn tried(&mut self, rule: RuleId) {
         self.tried.insert(rule);
         self.other.tried(rule);

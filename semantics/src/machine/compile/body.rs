@@ -3,21 +3,32 @@
 use super::emitter::Compiler;
 use super::row::{Ending, Patterns};
 use crate::core::{Clause, Expr, Head, JudgmentId, Premise, Primitive, RuleId, Type};
-use crate::machine::code::{Exit, Instruction, Register, Site, Target};
+use crate::machine::code::{Exit, GATHERED, IDLE, Instruction, Operands, Register, Site, Target};
 use crate::machine::heap::Term;
 
 /// Where a clause's variables are. Every register below `free` holds a term of this step,
-/// which the collector relies on when they are saved.
+/// which the collector relies on.
 #[derive(Clone)]
 pub(super) struct Scope<'a> {
     pub variables: Vec<(&'a str, usize)>,
+    /// A result that spells one of these again is that term, and need not be built.
+    pub matched: Patterns<'a>,
     pub free: usize,
 }
 
 impl Scope<'_> {
     pub fn place_of(&self, expr: &Expr) -> Option<usize> {
-        let Expr::Var(name) = expr else { return None };
-        self.variables.iter().find(|(known, _)| *known == &**name).map(|(_, place)| *place)
+        match expr {
+            Expr::Var(name) => {
+                self.variables.iter().find(|(known, _)| *known == &**name).map(|(_, place)| *place)
+            }
+            Expr::Node(_, fields) if !fields.is_empty() => {
+                let &(place, _) = self.matched.iter().find(|(_, pattern)| *pattern == expr)?;
+                let is_vague = expr.any(&mut |it| matches!(it, Expr::Wildcard | Expr::Implicit));
+                (!is_vague).then_some(place)
+            }
+            _ => None,
+        }
     }
 }
 
@@ -51,23 +62,26 @@ impl Compiler<'_> {
         let broken = self.label();
         match (ending, clause.outputs.as_slice()) {
             (Ending::Return, [Expr::Call(function, arguments)]) => {
-                let (entry, count) = (self.function(*function), arguments.len() as u8);
-                let arguments = self.in_a_row(arguments, &scope, scope.free, broken);
-                self.emit(Instruction::TailCall { entry, arguments, count });
+                let entry = self.function(*function);
+                let arguments = self.operands(arguments, &scope, scope.free, broken);
+                self.emit(Instruction::TailCall { entry, arguments });
             }
             (Ending::Return, outputs) => {
                 let result = self.value(&outputs[0], &scope, scope.free, broken);
                 self.emit(Instruction::Return(result));
             }
             (Ending::InPlace(rule), outputs) => self.overwrite(rule, outputs, &scope, broken),
-            (
-                Ending::Yield(clause)
-                | Ending::React(clause)
-                | Ending::Descend { rule: clause, .. },
-                outputs,
-            ) => {
-                let first = self.in_a_row(outputs, &scope, scope.free, broken);
-                self.emit(Instruction::Leave(Exit::Yield { clause, first }));
+            (Ending::Commit(rule), outputs) => {
+                let results = self.operands(outputs, &scope, scope.free, broken);
+                self.emit(Instruction::Commit { results, rule: RuleId(rule) });
+            }
+            (Ending::Descend { .. }, outputs) => {
+                let whole = self.operands(outputs, &scope, scope.free, broken);
+                self.emit(Instruction::Plug(whole));
+            }
+            (Ending::Yield(clause) | Ending::React(clause), outputs) => {
+                let results = self.operands(outputs, &scope, scope.free, broken);
+                self.emit(Instruction::Yield { results, clause });
             }
         }
         self.place(broken);
@@ -93,6 +107,7 @@ impl Compiler<'_> {
                 }
                 Expr::Node(head, fields) => {
                     self.require_head(place, *head, scope.free, fail);
+                    scope.matched.push((place, pattern));
                     patterns.extend((scope.free..).zip(fields));
                     scope.free += fields.len();
                 }
@@ -103,8 +118,33 @@ impl Compiler<'_> {
     }
 
     fn require_equal(&mut self, place: usize, expr: &Expr, scope: &Scope<'_>, fail: Target) {
-        let (a, b) = (self.register(place), self.value(expr, scope, scope.free, fail));
-        self.emit(Instruction::Equal { a, b, wanted: true, fail });
+        let a = self.register(place);
+        let equality = self.equality(
+            a,
+            expr,
+            true,
+            scope,
+            scope.free,
+            Escapes { otherwise: fail, undefined: fail },
+        );
+        self.emit(equality);
+    }
+
+    fn equality(
+        &mut self,
+        a: Register,
+        other: &Expr,
+        wanted: bool,
+        scope: &Scope<'_>,
+        free: usize,
+        Escapes { otherwise: fail, undefined }: Escapes,
+    ) -> Instruction {
+        match self.constant(other).filter(|value| value.is_unique()) {
+            Some(value) => Instruction::Is { term: a, value, wanted, fail },
+            None => {
+                Instruction::Equal { a, b: self.value(other, scope, free, undefined), wanted, fail }
+            }
+        }
     }
 
     fn premise<'a>(
@@ -129,20 +169,15 @@ impl Compiler<'_> {
             (Premise::Step(part, result), _) => {
                 for (expr, set) in part.iter().zip(self.can_step.clone()) {
                     if let (Some(place), Some(set)) = (scope.place_of(expr), set) {
-                        self.emit(Instruction::Member {
-                            term: place as Register,
-                            set,
-                            wanted: true,
-                            fail,
-                        });
+                        self.emit(Instruction::Member { term: place as Register, set, fail });
                     }
                 }
-                let (live, plug) = (self.in_a_row(part, scope, scope.free, fail), self.label());
+                let (part, plug) = (self.operands(part, scope, scope.free, fail), self.label());
                 let resumable = matches!(ending, Ending::Descend { resumable: true, .. });
-                self.emit(Instruction::Leave(Exit::Descend { site: self.sites.len() as u32 }));
+                self.emit(Instruction::Descend { part, site: self.sites.len() as u32 });
                 self.sites.push(Site {
                     rule: RuleId(ending.clause().unwrap_or(0)),
-                    live,
+                    live: part.first,
                     fail,
                     plug,
                     resumable,
@@ -180,11 +215,15 @@ impl Compiler<'_> {
         scope: &mut Scope<'a>,
         fail: Target,
     ) {
-        let (arguments, count) =
-            (self.in_a_row(inputs, scope, scope.free, fail), inputs.len() as u8);
+        let arguments = self.operands(inputs, scope, scope.free, fail);
         let instruction = match self.semantics.judgments[judgment.index()].infers {
-            true => Instruction::Infer { judgment, arguments, count, fail },
-            false => Instruction::Derive { entry: self.judgment(judgment), arguments, count, fail },
+            true => Instruction::Infer { judgment, arguments, fail },
+            false => Instruction::Derive {
+                entry: self.judgment(judgment),
+                arguments,
+                fail,
+                is_checked: false,
+            },
         };
         self.emit(instruction);
         let patterns = (scope.free..).zip(results).collect();
@@ -217,27 +256,54 @@ impl Compiler<'_> {
                     continue;
                 }
             };
-            moves.push((place as Register, from as Register));
+            moves.push([place as Register, from as Register]);
         }
-        let last = moves.pop();
-        moves.into_iter().for_each(|(to, from)| self.emit(Instruction::Move { to, from }));
-        self.emit(last.map_or(Instruction::Step { rule }, |(to, from)| Instruction::MoveStep {
-            to,
-            from,
-            rule,
-        }));
+        // The program is usually the last component, and its move is the one that `Advance` does.
+        let last = [moves.pop().unwrap_or(IDLE), moves.pop().unwrap_or(IDLE)];
+        moves.into_iter().for_each(|[to, from]| self.emit(Instruction::Move { to, from }));
+        self.emit(Instruction::Step { moves: last, rule: RuleId(rule) });
     }
 
-    pub(super) fn in_a_row(
+    /// Computes a row of terms from `free` on, but for those that the instruction can fetch itself.
+    pub(super) fn operands(
         &mut self,
         exprs: &[Expr],
         scope: &Scope<'_>,
         free: usize,
         fail: Target,
-    ) -> Register {
-        (free..).zip(exprs).for_each(|(place, expr)| self.compute(expr, place, scope, place, fail));
+    ) -> Operands {
+        self.operands_after(0, exprs, scope, free, fail)
+    }
+
+    /// As `operands`, leaving the first few to the instruction.
+    pub(super) fn operands_after(
+        &mut self,
+        skipped: usize,
+        exprs: &[Expr],
+        scope: &Scope<'_>,
+        free: usize,
+        fail: Target,
+    ) -> Operands {
+        let mut sources = [0; GATHERED];
+        for (index, expr) in exprs.iter().enumerate().skip(skipped) {
+            match sources.get_mut(index) {
+                Some(source) => *source = self.value(expr, scope, free + index, fail),
+                None => self.compute(expr, free + index, scope, free + index, fail),
+            }
+        }
         self.register(free + exprs.len());
-        free as Register
+        Operands { first: free as Register, count: exprs.len() as u8, sources }
+    }
+
+    fn constant(&self, expr: &Expr) -> Option<Term> {
+        match expr {
+            Expr::Int(value) => Some(Term::small(*value)),
+            Expr::Big(value) => self.constants.integer(value),
+            Expr::String(text) => self.constants.string(text),
+            Expr::Name(text) => self.constants.name(text),
+            Expr::Node(head, fields) if fields.is_empty() => Some(Term::constant(*head)),
+            _ => None,
+        }
     }
 
     /// The register that holds the value: a variable's own, or `free`.
@@ -268,16 +334,15 @@ impl Compiler<'_> {
         let to = self.register(place);
         let constant =
             |value: Option<Term>| Instruction::Constant { to, value: value.unwrap_or(Term::NONE) };
+        if let Some(from) = scope.place_of(expr) {
+            return self.emit(Instruction::Move { to, from: from as Register });
+        }
         let instruction = match expr {
-            Expr::Var(_) | Expr::Wildcard | Expr::Implicit => match scope.place_of(expr) {
-                Some(from) => Instruction::Move { to, from: from as Register },
-                None => constant(None),
-            },
-            Expr::Int(value) => constant(Some(Term::small(*value))),
-            Expr::Big(value) => constant(self.constants.integer(value)),
-            Expr::String(text) => constant(self.constants.string(text)),
-            Expr::Name(text) => constant(self.constants.name(text)),
-            Expr::Node(head, fields) if fields.is_empty() => constant(Some(Term::constant(*head))),
+            Expr::Var(_) | Expr::Wildcard | Expr::Implicit => constant(None),
+            Expr::Int(_) | Expr::Big(_) | Expr::String(_) | Expr::Name(_) => {
+                constant(self.constant(expr))
+            }
+            Expr::Node(_, fields) if fields.is_empty() => constant(self.constant(expr)),
             Expr::Node(Head::CONS, pair) => {
                 // The rest first, so that a long list needs two registers, not one for each element.
                 let rest = self.value(&pair[1], scope, free, fail);
@@ -292,17 +357,16 @@ impl Compiler<'_> {
             Expr::Node(head, fields) => Instruction::Build {
                 to,
                 head: *head,
-                fields: self.in_a_row(fields, scope, free, fail),
-                count: fields.len() as u8,
+                fields: self.operands(fields, scope, free, fail),
             },
             Expr::Call(function, arguments) => {
                 let (entry, arguments) =
-                    (self.function(*function), self.in_a_row(arguments, scope, free, fail));
+                    (self.function(*function), self.operands(arguments, scope, free, fail));
                 self.emit(Instruction::Call { entry, arguments, fail });
-                if arguments == to {
+                if arguments.first == to {
                     return;
                 }
-                Instruction::Move { to, from: arguments }
+                Instruction::Move { to, from: arguments.first }
             }
             Expr::Primitive(primitive, operands)
                 if primitive.result() != Type::BOOL || primitive.is_on_floats() =>
@@ -368,8 +432,9 @@ impl Compiler<'_> {
                 return self.place(settled);
             }
             Expr::Primitive(relation @ (Equal | Unequal), operands) => {
-                let [a, b, _] = self.values(operands, scope, free, undefined);
-                Instruction::Equal { a, b, wanted: wanted == (*relation == Equal), fail }
+                let a = self.value(&operands[0], scope, free, undefined);
+                let free = free + usize::from(usize::from(a) == free);
+                self.equality(a, &operands[1], wanted == (*relation == Equal), scope, free, escapes)
             }
             Expr::Primitive(relation @ (Less | AtMost | Greater | AtLeast), operands) => {
                 let orders = match relation {
@@ -389,22 +454,11 @@ impl Compiler<'_> {
             }
             Expr::Is(sort, operand) => {
                 let term = self.value(operand, scope, free, undefined);
-                Instruction::Member {
-                    term,
-                    set: self.set(&self.signature.sorts[*sort].heads),
-                    wanted,
-                    fail,
-                }
+                return self.require_member(term, &self.signature.sorts[*sort].heads, wanted, fail);
             }
             _ => {
                 let term = self.value(condition, scope, free, undefined);
-                let booleans = self.set(self.signature.heads(&Type::BOOL));
-                self.emit(Instruction::Member {
-                    term,
-                    set: booleans,
-                    wanted: true,
-                    fail: undefined,
-                });
+                self.require_member(term, self.signature.heads(&Type::BOOL), true, undefined);
                 Instruction::Match { term, head: Head::of_bool(wanted), fields: term, fail }
             }
         };
@@ -416,6 +470,7 @@ impl Ending {
     fn clause(self) -> Option<u32> {
         match self {
             Ending::InPlace(clause)
+            | Ending::Commit(clause)
             | Ending::Yield(clause)
             | Ending::React(clause)
             | Ending::Descend { rule: clause, .. } => Some(clause),

@@ -1,6 +1,6 @@
 //! The state of one compilation: the instructions so far, and their labels.
 
-use crate::core::{FunctionId, HeadSet, JudgmentId, Semantics, Signature, limits};
+use crate::core::{FunctionId, Head, HeadSet, JudgmentId, Semantics, Signature, limits};
 use crate::machine::code::{Instruction, Register, Site, Target};
 use crate::machine::heap::Constants;
 
@@ -13,10 +13,12 @@ pub(super) struct Compiler<'a> {
     pub sets: Vec<HeadSet>,
     pub sites: Vec<Site>,
     /// For each component, the set of heads that any rule can match there, if that is not all.
-    pub can_step: Vec<Option<u16>>,
+    pub can_step: Vec<Option<u32>>,
     pub is_too_large: bool,
     /// Where each label is. The first are the entries of the functions, and then of the judgments.
     pub labels: Vec<Target>,
+    /// Where the latest label is.
+    pub last_placed: usize,
     /// The functions that are needed, in the order in which they were first called.
     pub called: Vec<FunctionId>,
     /// The same for judgments.
@@ -30,11 +32,35 @@ impl Compiler<'_> {
     }
 
     pub fn place(&mut self, label: Target) {
+        self.last_placed = self.instructions.len();
         self.labels[label as usize] = self.instructions.len() as Target;
     }
 
     pub fn emit(&mut self, instruction: Instruction) {
         self.instructions.push(instruction);
+    }
+
+    /// Joins the test to the last one, if that is of the same term and nothing else leads here.
+    pub fn require_member(&mut self, term: Register, heads: &HeadSet, wanted: bool, fail: Target) {
+        let all = Head::all(&self.signature.constructors);
+        let mut heads = if wanted {
+            heads.clone()
+        } else {
+            all.filter(|&head| !heads.contains(head)).collect()
+        };
+        if let Some(&Instruction::Member { term: same, set, fail: also }) = self.instructions.last()
+            && (same, also) == (term, fail)
+            && self.last_placed < self.instructions.len()
+        {
+            heads = self.heads_of(set).iter().filter(|&head| heads.contains(head)).collect();
+            self.instructions.pop();
+        }
+        let set = self.set(&heads);
+        self.emit(Instruction::Member { term, set, fail });
+    }
+
+    pub fn heads_of(&self, set: u32) -> &HeadSet {
+        &self.sets[set as usize / self.signature.constructors.len()]
     }
 
     pub fn register(&mut self, index: usize) -> Register {
@@ -43,12 +69,14 @@ impl Compiler<'_> {
         index as Register
     }
 
-    pub fn set(&mut self, heads: &HeadSet) -> u16 {
+    /// Where the set will begin, once all are laid out one after another.
+    pub fn set(&mut self, heads: &HeadSet) -> u32 {
         let known = self.sets.iter().position(|set| set == heads);
-        known.unwrap_or_else(|| {
+        let index = known.unwrap_or_else(|| {
             self.sets.push(heads.clone());
             self.sets.len() - 1
-        }) as u16
+        });
+        (index * self.signature.constructors.len()) as u32
     }
 
     pub fn judgment(&mut self, judgment: JudgmentId) -> Target {

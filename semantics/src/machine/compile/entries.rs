@@ -5,7 +5,8 @@ use super::emitter::Compiler;
 use super::row::{Ending, Row};
 use crate::core::limits::{COMPONENTS, FIELDS};
 use crate::core::{
-    Clause, FunctionId, HeadSet, Judgment, JudgmentId, Plan, Semantics, Signature, StepRole, alike,
+    Clause, FunctionId, Head, HeadSet, Judgment, JudgmentId, Plan, Semantics, Signature, StepRole,
+    alike,
 };
 use crate::machine::code::{Code, Entries, Exit, Instruction, REGISTERS, Target};
 use crate::machine::heap::Constants;
@@ -35,6 +36,7 @@ impl Code {
             can_step: Vec::new(),
             is_too_large: false,
             labels: vec![0; semantics.functions.len() + semantics.judgments.len()],
+            last_placed: 0,
             called: Vec::new(),
             asked: Vec::new(),
         };
@@ -124,12 +126,12 @@ impl Compiler<'_> {
                     StepRole::Congruence => {
                         Ending::Descend { rule: id.0, resumable: all.is_resumable(place) }
                     }
-                    StepRole::Axiom if has_parts => Ending::Yield(id.0),
+                    StepRole::Axiom if has_parts => Ending::Commit(id.0),
                     StepRole::Axiom => Ending::InPlace(id.0),
                 };
                 Some(Row::new(clause, ending))
             });
-        self.entry(rows.collect(), self.semantics.components, Instruction::Leave(Exit::NoMatch))
+        self.entry(rows.collect(), self.semantics.components, Instruction::Ascend)
     }
 
     fn reactions(&mut self, all: &StepRules<'_>) -> Target {
@@ -156,7 +158,14 @@ impl Compiler<'_> {
             .chain(in_sites)
             .chain(in_entries)
             .for_each(|target| *target = place(*target));
-        let Compiler { instructions, tables, sets, sites, semantics, .. } = self;
+        self.shorten(entries.step);
+        // Where any result is notable, no frame is stayed in, so every step is carried outward anyway.
+        let notable = (0..).zip(notable.iter().flatten()).filter(|(_, heads)| !heads.is_empty());
+        let notable = notable.map(|(component, heads)| (component, self.set(heads))).collect();
+        let Compiler { instructions, tables, sets, sites, semantics, signature, .. } = self;
+        let heads = Head::all(&signature.constructors);
+        let sets =
+            sets.iter().flat_map(|set| heads.clone().map(|head| set.contains(head))).collect();
         let infers = instructions.iter().any(|it| matches!(it, Instruction::Infer { .. }));
         let rulebook = infers.then(|| Rulebook::new(semantics));
         let (components, integers) = (semantics.components, semantics.integers);
@@ -167,6 +176,7 @@ impl Compiler<'_> {
             sites,
             components,
             integers,
+            spare_bits: integers.spare_bits(),
             entries,
             notable,
             rulebook,

@@ -8,7 +8,7 @@ use super::body::Scope;
 use super::emitter::Compiler;
 use crate::core::limits::deeper;
 use crate::core::{Expr, Head, Plan, Primitive, RuleId, Stage, Task, branches};
-use crate::machine::code::{Exit, Instruction, Target};
+use crate::machine::code::{Instruction, Target};
 use crate::machine::heap::Term;
 
 #[derive(Clone, Copy)]
@@ -121,13 +121,12 @@ impl Compiler<'_> {
                     && !setting.has_fallback
                     && self.is_last_word(&stages[stage..]) =>
             {
-                let (entry, count) = (self.judgment(*judgment), inputs.len() as u8);
-                let arguments = self.in_a_row(inputs, &scope, scope.free, refused);
+                let entry = self.judgment(*judgment);
+                let arguments = self.operands(inputs, &scope, scope.free, refused);
                 let inputs = setting.inputs.unwrap_or(0);
                 return self.emit(Instruction::TailDerive {
                     entry,
                     arguments,
-                    count,
                     inputs,
                     rule: *rule,
                 });
@@ -158,10 +157,11 @@ impl Compiler<'_> {
         scope: &Scope<'_>,
         fail: Target,
     ) {
-        let (first, count) = (self.in_a_row(results, scope, scope.free, fail), results.len() as u8);
+        let is_success = setting.inputs.is_some() && results[0] == Expr::NIL;
+        let results = self.operands_after(is_success.into(), results, scope, scope.free, fail);
         self.emit(match setting.inputs {
-            Some(inputs) => Instruction::Conclude { first, count, inputs, rule, is_shared },
-            None => Instruction::Leave(Exit::Yield { clause: 0, first }),
+            Some(inputs) => Instruction::Conclude { results, inputs, rule, is_success, is_shared },
+            None => Instruction::Yield { results, clause: 0 },
         });
     }
 

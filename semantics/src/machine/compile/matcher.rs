@@ -59,8 +59,8 @@ impl Compiler<'_> {
     }
 
     /// The row's constructors have all been tested.
-    fn matched(&mut self, Row { body, patterns }: Row<'_>, free: usize, fail: Target) {
-        let mut scope = Scope { variables: Vec::new(), free };
+    fn matched(&mut self, Row { body, patterns, matched }: Row<'_>, free: usize, fail: Target) {
+        let mut scope = Scope { variables: Vec::new(), matched, free };
         self.bind(patterns, &mut scope, fail);
         match body {
             Body::Clause(clause, ending) => self.body(clause, ending, scope, fail),

@@ -11,5 +11,6 @@ mod entries;
 mod judgment;
 mod matcher;
 mod row;
+mod shortcuts;
 
 pub use entries::{TooLarge, surely_fits};

@@ -7,6 +7,8 @@ use crate::core::{Clause, Expr, Head, Plan};
 pub(super) enum Ending {
     /// Overwrites the components, and takes the next step.
     InPlace(u32),
+    /// Takes a step that a rule around it may react to.
+    Commit(u32),
     Yield(u32),
     Descend {
         rule: u32,
@@ -33,6 +35,8 @@ pub(super) enum Body<'a> {
 pub(super) struct Row<'a> {
     pub body: Body<'a>,
     pub patterns: Patterns<'a>,
+    /// The patterns that have been taken apart.
+    pub matched: Patterns<'a>,
 }
 
 impl<'a> Row<'a> {
@@ -41,16 +45,17 @@ impl<'a> Row<'a> {
         if let (Ending::React(_), Some((_, _, result))) = (ending, clause.step()) {
             patterns.extend((2 * result.len()..).zip(result));
         }
-        Row { body: Body::Clause(clause, ending), patterns }
+        Row { body: Body::Clause(clause, ending), patterns, matched: Vec::new() }
     }
 
     pub fn of_rules(plans: Vec<&'a Plan>, has_rivals: bool) -> Self {
         let patterns = plans[0].inputs.iter().enumerate().collect();
-        Row { body: Body::Rules { plans, has_rivals }, patterns }
+        Row { body: Body::Rules { plans, has_rivals }, patterns, matched: Vec::new() }
     }
 
     pub fn of_start(plan: &'a Plan) -> Self {
-        Row { body: Body::Start(plan), patterns: plan.inputs.iter().enumerate().collect() }
+        let patterns = plan.inputs.iter().enumerate().collect();
+        Row { body: Body::Start(plan), patterns, matched: Vec::new() }
     }
 
     pub fn head_at(&self, register: usize) -> Option<(Head, usize)> {
@@ -71,6 +76,7 @@ impl<'a> Row<'a> {
     pub fn unpack(&mut self, register: usize, fields: usize) {
         if let Some(index) = self.patterns.iter().position(|(place, _)| *place == register) {
             let (_, pattern) = self.patterns.remove(index);
+            self.matched.push((register, pattern));
             self.patterns.extend((fields..).zip(pattern.operands()));
         }
     }

@@ -174,6 +174,31 @@ impl Heap {
         Term::new(head, fields.len(), index)
     }
 
+    /// A term with the first `count` of these fields, unless that would need the allocator.
+    #[inline(always)]
+    pub(crate) fn node_in_reserve<const N: usize>(
+        &mut self,
+        head: Head,
+        fields: [Term; N],
+        count: usize,
+    ) -> Option<Term> {
+        let index = self.cells.len();
+        (self.cells.capacity() - index >= N).then(|| {
+            self.cells.extend_from_slice(&fields);
+            self.cells.truncate(index + count);
+            Term::new(head, count, index)
+        })
+    }
+
+    pub(crate) fn reserve(&mut self) -> Result<(), Exhausted> {
+        self.cells.try_reserve(HEADROOM).map_err(|_| Exhausted::Memory)
+    }
+
+    #[inline(always)]
+    pub(crate) fn field(&self, term: Term, index: usize) -> Term {
+        self.cells[term.index() + index]
+    }
+
     /// A term's fields.
     #[inline]
     pub fn fields(&self, term: Term) -> &[Term] {
@@ -219,21 +244,38 @@ impl Heap {
             .try_fold(Term::NIL, |rest, &first| self.make_room().map(|()| self.cons(first, rest)))
     }
 
-    /// Copies `front` in one pass: each pair points at the next, which is about to be made.
-    #[inline]
-    pub(crate) fn append(&mut self, mut front: Term, back: Term) -> Result<Term, Exhausted> {
+    pub(crate) fn append(&mut self, front: Term, back: Term) -> Result<Term, Exhausted> {
         if !front.is(Head::CONS) || back == Term::NIL {
             return Ok(if back == Term::NIL { front } else { back });
         }
+        self.make_room()?;
+        loop {
+            if let Some(list) = self.append_in_reserve(front, back) {
+                return Ok(list);
+            }
+            let cells = 2 * self.elements(front).count();
+            self.cells.try_reserve(cells).map_err(|_| Exhausted::Memory)?;
+        }
+    }
+
+    /// Copies `front`, which is not empty, in one pass: each pair points at the next, which is about to be made.
+    #[inline(always)]
+    pub(crate) fn append_in_reserve(&mut self, mut front: Term, back: Term) -> Option<Term> {
         let result = Term::new(Head::CONS, 2, self.cells.len());
-        while front.is(Head::CONS) {
-            self.make_room()?;
+        let mut next = result;
+        loop {
             let [first, rest] = self.first_fields(front);
-            let next = if rest.is(Head::CONS) { result.at(self.cells.len() + 2) } else { back };
-            self.cells.extend_from_slice(&[first, next]);
+            next = next.after(2);
+            if self.node_in_reserve(Head::CONS, [first, next], 2).is_none() {
+                self.cells.truncate(result.index());
+                return None;
+            }
+            if !rest.is(Head::CONS) {
+                self.cells[next.index() - 1] = back;
+                return Some(result);
+            }
             front = rest;
         }
-        Ok(result)
     }
 
     pub(crate) fn name(&mut self, text: &str) -> Term {
@@ -344,7 +386,12 @@ impl Heap {
     /// Called in every loop that makes terms, so that a lack of memory is a refusal, not an abort.
     #[inline]
     pub(crate) fn make_room(&mut self) -> Result<(), Exhausted> {
-        if self.cells.len() < self.ceiling { Ok(()) } else { self.grow() }
+        if self.has_room() { Ok(()) } else { self.grow() }
+    }
+
+    #[inline]
+    pub(crate) fn has_room(&self) -> bool {
+        self.cells.len() < self.ceiling
     }
 
     #[cold]

@@ -21,6 +21,18 @@ impl Set {
         self != Set::MANY
     }
 
+    /// The set of just this name, if that is one of the bits.
+    #[inline(always)]
+    pub(super) fn of_early_name(name: Term) -> Option<Set> {
+        (name.index() < BITS).then(|| Set(bit(name.index())))
+    }
+
+    /// Of two sets that are bits.
+    #[inline(always)]
+    pub(super) fn less(self, other: Set) -> Set {
+        Set(self.0 & !other.0)
+    }
+
     fn is_bits(self) -> bool {
         self.0 < LISTED
     }
@@ -35,29 +47,43 @@ pub(crate) struct FreeNames {
     by_cell: Vec<Set>,
     /// Each listed set's length, and then its names in order.
     pool: Vec<u32>,
+    /// The last substitution of a closed term with fields: where, for what, what, and the result.
+    pub(super) last_unrolling: Option<[Term; 4]>,
 }
 
 impl FreeNames {
     pub(super) fn clear(&mut self) {
         self.by_cell.clear();
         self.pool.clear();
+        self.last_unrolling = None;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn of(&self, term: Term) -> Option<Set> {
         self.by_cell.get(term.index()).copied().filter(|&set| set != Set::UNKNOWN)
     }
 
-    #[inline]
+    /// As `of`, but only a set that is bits.
+    #[inline(always)]
+    pub(super) fn bits_of(&self, term: Term) -> Option<Set> {
+        self.by_cell.get(term.index()).copied().filter(|set| set.is_bits())
+    }
+
+    #[inline(always)]
     pub(super) fn note(&mut self, term: Term, set: Set) {
-        if self.by_cell.len() <= term.index() {
-            // Without room, the set is only worked out again.
-            if self.by_cell.try_reserve(term.index() + 256 - self.by_cell.len()).is_err() {
-                return;
-            }
-            self.by_cell.resize(term.index() + 256, Set::UNKNOWN);
+        match self.by_cell.get_mut(term.index()) {
+            Some(known) => *known = set,
+            None => self.note_beyond(term, set),
         }
-        self.by_cell[term.index()] = set;
+    }
+
+    /// Without room, the set is only worked out again.
+    #[cold]
+    fn note_beyond(&mut self, term: Term, set: Set) {
+        if self.by_cell.try_reserve(term.index() + 256 - self.by_cell.len()).is_ok() {
+            self.by_cell.resize(term.index() + 256, Set::UNKNOWN);
+            self.by_cell[term.index()] = set;
+        }
     }
 
     fn listed(&self, set: Set) -> &[u32] {
@@ -91,25 +117,31 @@ impl FreeNames {
     }
 
     /// Whether the name is known to be in the set.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lists(&self, set: Set, name: Term) -> bool {
-        if set.is_bits() {
-            set.0 & bit(name.index()) != 0
-        } else {
-            set.is_exact() && self.listed(set).contains(&(name.index() as u32))
-        }
+        if set.is_bits() { set.0 & bit(name.index()) != 0 } else { self.pool_lists(set, name) }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn pool_lists(&self, set: Set, name: Term) -> bool {
+        set.is_exact() && self.listed(set).contains(&(name.index() as u32))
+    }
+
+    #[inline(always)]
     pub(super) fn may_hold(&self, set: Set, name: Term) -> bool {
-        !set.is_exact() || self.lists(set, name)
+        self.lists(set, name) || !set.is_exact()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn union(&mut self, a: Set, b: Set) -> Set {
         if (a.is_bits() && b.is_bits()) || a == b || a == Set::CLOSED || b == Set::CLOSED {
             return Set(a.0 | b.0);
         }
+        self.merge(a, b)
+    }
+
+    #[inline(never)]
+    fn merge(&mut self, a: Set, b: Set) -> Set {
         if !a.is_exact() || !b.is_exact() {
             return Set::MANY;
         }
@@ -119,11 +151,13 @@ impl FreeNames {
         self.store(&names)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn without(&mut self, set: Set, name: Term) -> Set {
-        if set.is_bits() {
-            return Set(set.0 & !bit(name.index()));
-        }
+        if set.is_bits() { Set(set.0 & !bit(name.index())) } else { self.unlist(set, name) }
+    }
+
+    #[inline(never)]
+    fn unlist(&mut self, set: Set, name: Term) -> Set {
         if !self.lists(set, name) {
             return set;
         }

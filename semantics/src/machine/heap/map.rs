@@ -8,18 +8,22 @@ use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use super::arena::Heap;
+use super::arena::{HEADROOM, Heap};
 use super::term::Term;
 use crate::core::Head;
+
+#[inline(always)]
+fn bits_of_word(key: Term) -> u64 {
+    if key.is(Head::NAME) {
+        return key.index() as u64;
+    }
+    key.as_small().map_or(key.head().index() as u64, |value| value as u64)
+}
 
 impl Heap {
     #[inline(always)]
     fn bits(&self, key: Term) -> u64 {
-        match key.as_small() {
-            Some(value) => value as u64,
-            None if key.is_unique() => (key.index() + key.head().index()) as u64,
-            None => self.digest(key),
-        }
+        if key.is_unique() { bits_of_word(key) } else { self.digest(key) }
     }
 
     #[cold]
@@ -37,12 +41,21 @@ impl Heap {
         a.head() == b.head() && self.order(a, b).is_eq()
     }
 
+    pub(crate) fn fetch(&self, map: Term, key: Term) -> Option<Term> {
+        self.find(map, self.bits(key), |here| self.is_same_key(here, key))
+    }
+
+    /// As `fetch`, of a key that is equal to no other word.
     #[inline(always)]
-    pub(crate) fn fetch(&self, mut map: Term, key: Term) -> Option<Term> {
-        let mut path = self.bits(key);
+    pub(crate) fn fetch_unique(&self, map: Term, key: Term) -> Option<Term> {
+        self.find(map, bits_of_word(key), |here| here == key)
+    }
+
+    #[inline(always)]
+    fn find(&self, mut map: Term, mut path: u64, is_key: impl Fn(Term) -> bool) -> Option<Term> {
         while map.is(Head::MAP) {
             let [here, value, even, odd] = self.first_fields(map);
-            if self.is_same_key(here, key) {
+            if is_key(here) {
                 return Some(value);
             }
             map = if path & 1 == 0 { even } else { odd };
@@ -52,19 +65,50 @@ impl Heap {
     }
 
     pub(crate) fn update(&mut self, map: Term, key: Term, value: Term) -> Term {
-        self.update_along(map, key, value, self.bits(key))
+        loop {
+            let is_key = |heap: &Heap, here| heap.is_same_key(here, key);
+            match self.copy_path(map, [key, value], self.bits(key), is_key) {
+                Some(map) => return map,
+                None => self.cells.reserve(HEADROOM + self.cells.capacity() - self.cells.len()),
+            }
+        }
     }
 
-    fn update_along(&mut self, map: Term, key: Term, value: Term, path: u64) -> Term {
-        let mut fields =
-            if map.is(Head::MAP) { self.first_fields(map) } else { [key, value, map, map] };
-        if self.is_same_key(fields[0], key) {
-            fields[1] = value;
-        } else {
-            let side = 2 + (path & 1) as usize;
-            fields[side] = self.update_along(fields[side], key, value, path >> 1);
+    /// As `update`, of a key that is equal to no other word, unless that would need the allocator.
+    #[inline(always)]
+    pub(crate) fn update_unique(&mut self, map: Term, key: Term, value: Term) -> Option<Term> {
+        self.copy_path(map, [key, value], bits_of_word(key), |_, here| here == key)
+    }
+
+    /// Each copy points at the next, which is about to be made.
+    #[inline(always)]
+    fn copy_path(
+        &mut self,
+        mut map: Term,
+        [key, value]: [Term; 2],
+        mut path: u64,
+        is_key: impl Fn(&Heap, Term) -> bool,
+    ) -> Option<Term> {
+        let root = self.cells.len();
+        let last = loop {
+            if !map.is(Head::MAP) {
+                break self.node_in_reserve(Head::MAP, [key, value, map, map], 4);
+            }
+            let [here, kept, mut even, mut odd] = self.first_fields(map);
+            if is_key(self, here) {
+                break self.node_in_reserve(Head::MAP, [here, value, even, odd], 4);
+            }
+            let next = Term::new(Head::MAP, 4, self.cells.len() + 4);
+            map = std::mem::replace(if path & 1 == 0 { &mut even } else { &mut odd }, next);
+            path >>= 1;
+            if self.node_in_reserve(Head::MAP, [here, kept, even, odd], 4).is_none() {
+                break None;
+            }
+        };
+        if last.is_none() {
+            self.cells.truncate(root);
         }
-        self.node(Head::MAP, &fields)
+        last.map(|last| last.at(root))
     }
 
     /// Sorted by key.

@@ -12,6 +12,7 @@ mod floats;
 mod free_names;
 mod integers;
 mod map;
+mod plain_substitution;
 mod primitives;
 mod sequences;
 mod substitution;

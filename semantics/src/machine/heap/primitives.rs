@@ -21,7 +21,25 @@ pub(crate) fn is_map(term: Term) -> bool {
 }
 
 impl Heap {
+    /// The functions that rules use most are tried before the long way is entered.
+    #[inline]
     pub(crate) fn apply(
+        &mut self,
+        primitive: Primitive,
+        operands @ [a, b, c]: [Term; 3],
+        integers: Integers,
+        signature: &Signature,
+    ) -> Computed {
+        match primitive {
+            Primitive::Substitute if b.is(Head::NAME) => {
+                self.substitute(signature, a, b, c).map(Some)
+            }
+            _ if primitive.is_on_bits() => self.on_bits(primitive, operands, integers),
+            _ => self.apply_another(primitive, operands, integers, signature),
+        }
+    }
+
+    fn apply_another(
         &mut self,
         primitive: Primitive,
         operands: [Term; 3],
@@ -68,8 +86,6 @@ impl Heap {
                 let entries = entries.collect::<Result<Vec<_>, _>>()?;
                 self.list(&entries)?
             }
-            Substitute if b.is(Head::NAME) => self.substitute(signature, a, b, c)?,
-            _ if primitive.is_on_bits() => return self.on_bits(primitive, operands, integers),
             _ if primitive.is_on_floats() => return self.on_floats(primitive, operands, integers),
             _ if primitive.is_on_sequences() => {
                 return self.on_sequence(primitive, operands, integers);
@@ -174,11 +190,7 @@ impl Heap {
 
     #[inline]
     pub(crate) fn equal(&mut self, a: Term, b: Term) -> Result<bool, Exhausted> {
-        if a == b || a.is_unique() || b.is_unique() {
-            Ok(a == b)
-        } else {
-            self.equal_in_structure(a, b)
-        }
+        a.is_plainly(b).map_or_else(|| self.equal_in_structure(a, b), Ok)
     }
 
     fn equal_in_structure(&mut self, a: Term, b: Term) -> Result<bool, Exhausted> {

@@ -2,6 +2,7 @@
 
 use super::arena::Heap;
 use super::free_names::Set;
+use super::plain_substitution::Plain;
 use super::term::Term;
 use crate::core::limits::{Exhausted, deeper};
 use crate::core::{Binder, Head, Signature};
@@ -18,7 +19,24 @@ impl Heap {
         value: Term,
     ) -> Result<Term, Exhausted> {
         let Some(variable) = signature.variable else { return Ok(term) };
-        Substitution { heap: self, signature, variable }.replace(term, name, value, 0)
+        // A recursive function is put into its own body at every call.
+        if let Some([known, bound, put, result]) = self.free_names.last_unrolling
+            && [bound, put] == [name, value]
+            && known.head() == term.head()
+            && self.fields(known) == self.fields(term)
+        {
+            return Ok(result);
+        }
+        if let Some(result) = Plain::substitute(self, signature, [term, name, value]) {
+            return Ok(result);
+        }
+        let mut substitution =
+            Substitution { heap: self, signature, variable, name, value, is_closed: false };
+        let result = substitution.everywhere(term, 0)?;
+        if substitution.is_closed && value.arity() > 0 {
+            self.free_names.last_unrolling = Some([term, name, value, result]);
+        }
+        Ok(result)
     }
 }
 
@@ -26,6 +44,10 @@ struct Substitution<'a> {
     heap: &'a mut Heap,
     signature: &'a Signature,
     variable: Head,
+    name: Term,
+    value: Term,
+    /// Whether the value is known to have no free name, so that nothing can be captured.
+    is_closed: bool,
 }
 
 /// Checks the stack on some levels only: the check costs as much as a small node does.
@@ -52,10 +74,12 @@ impl Substitution<'_> {
         if term.arity() == 0 {
             return Ok(Set::CLOSED);
         }
-        self.heap
-            .free_names
-            .of(term)
-            .map_or_else(|| nested(depth, || self.find_free(term, depth)), Ok)
+        self.heap.free_names.of(term).map_or_else(|| self.find_free_safely(term, depth), Ok)
+    }
+
+    #[cold]
+    fn find_free_safely(&mut self, term: Term, depth: usize) -> Result<Set, Exhausted> {
+        nested(depth, || self.find_free(term, depth))
     }
 
     fn find_free(&mut self, term: Term, depth: usize) -> Result<Set, Exhausted> {
@@ -85,49 +109,47 @@ impl Substitution<'_> {
         Ok(self.heap.free_names.may_hold(set, name))
     }
 
-    #[inline(always)]
-    fn replace(
-        &mut self,
-        term: Term,
-        name: Term,
-        value: Term,
-        depth: usize,
-    ) -> Result<Term, Exhausted> {
-        if term.is(self.variable) {
-            return Ok(if self.heap.first_fields(term) == [name] { value } else { term });
-        }
-        let free = self.free(term, depth)?;
-        if !self.heap.free_names.may_hold(free, name) {
+    fn everywhere(&mut self, term: Term, depth: usize) -> Result<Term, Exhausted> {
+        if !self.may_be_free(self.name, term, depth)? {
             return Ok(term);
         }
-        nested(depth, || self.replace_inside(term, free, name, value, depth))
+        self.is_closed = self.free(self.value, depth)? == Set::CLOSED;
+        self.replace(term, depth)
+    }
+
+    fn replace(&mut self, term: Term, depth: usize) -> Result<Term, Exhausted> {
+        if term.is(self.variable) {
+            return Ok(if self.heap.field(term, 0) == self.name { self.value } else { term });
+        }
+        let free = self.free(term, depth)?;
+        if !self.heap.free_names.may_hold(free, self.name) {
+            return Ok(term);
+        }
+        nested(depth, || self.replace_inside(term, free, depth))
     }
 
     fn replace_inside(
         &mut self,
         mut term: Term,
         free: Set,
-        name: Term,
-        value: Term,
         depth: usize,
     ) -> Result<Term, Exhausted> {
         self.heap.make_room()?;
-        let is_closed = self.free(value, depth)? == Set::CLOSED;
         let mut shadowed: &[usize] = &[];
         if let Some(binder) = &self.signature.constructor(term.head()).binder {
-            if self.bound_names(binder, term).any(|bound| bound == name) {
+            if self.bound_names(binder, term).any(|bound| bound == self.name) {
                 shadowed = &binder.scope;
-            } else if !is_closed {
-                term = self.avoid_capture(binder, term, value, depth)?;
+            } else if !self.is_closed {
+                term = self.avoid_capture(binder, term, depth)?;
             }
         }
         let result = self.heap.duplicate(term);
         for index in (0..term.arity()).filter(|index| !shadowed.contains(index)) {
-            let field = self.replace(self.heap.fields(term)[index], name, value, depth + 1)?;
+            let field = self.replace(self.heap.field(term, index), depth + 1)?;
             self.heap.set_field(result, index, field);
         }
-        if is_closed && free.is_exact() {
-            let left = self.heap.free_names.without(free, name);
+        if self.is_closed && free.is_exact() {
+            let left = self.heap.free_names.without(free, self.name);
             self.heap.free_names.note(result, left);
         }
         Ok(result)
@@ -138,18 +160,19 @@ impl Substitution<'_> {
         &mut self,
         binder: &Binder,
         mut term: Term,
-        value: Term,
         depth: usize,
     ) -> Result<Term, Exhausted> {
         for old in self.bound_names(binder, term).collect::<Vec<_>>() {
-            if !self.may_be_free(old, value, depth)? {
+            if !self.may_be_free(old, self.value, depth)? {
                 continue;
             }
             let new = self.heap.unused_name(old);
             let variable = self.heap.node(self.variable, &[new]);
             let mut fields = self.heap.fields(term).to_vec();
             for &index in &binder.scope {
-                fields[index] = self.replace(fields[index], old, variable, depth + 1)?;
+                let mut renaming =
+                    Substitution { heap: self.heap, name: old, value: variable, ..*self };
+                fields[index] = renaming.everywhere(fields[index], depth + 1)?;
             }
             let rename = |name| if name == old { new } else { name };
             for &index in &binder.names {

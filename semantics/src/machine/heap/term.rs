@@ -74,9 +74,21 @@ impl Term {
         Term((index as u64) << 32 | self.0 & 0xffff_ffff)
     }
 
+    /// The term like this one that lies so many cells further on.
+    #[inline]
+    pub(crate) fn after(self, cells: u64) -> Term {
+        Term(self.0.wrapping_add(cells << 32))
+    }
+
+    /// Whether it equals another, if their words alone show that.
+    #[inline]
+    pub(crate) fn is_plainly(self, other: Term) -> Option<bool> {
+        (self == other || self.is_unique() || other.is_unique()).then_some(self == other)
+    }
+
     /// Whether equal terms are always the same word.
     #[inline]
     pub(crate) fn is_unique(self) -> bool {
-        self.arity() == 0 && !self.is(Head::STRING) && !self.is(Head::BIG)
+        self.is(Head::NAME) || (self.arity() == 0 && !self.is(Head::STRING) && !self.is(Head::BIG))
     }
 }
