@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 use clap::Args;
 use rulebench_corpus::{Corpus, Extent};
-use rulebench_generators::Scope;
+use rulebench_generators::{Scope, find_gap};
 use rulebench_reports::terminal;
 use rulebench_semantics::input::{InputError, display_name, read_cases, read_text};
 use rulebench_semantics::limits::PROGRAM_BYTES;
-use rulebench_semantics::{Case, Language, Limits, Run, Runner, Status};
+use rulebench_semantics::{Case, Language, Limits, Run, Runner, Status, builtin_languages};
 use walkdir::{DirEntry, WalkDir};
 
 use crate::console::{self, Reply};
@@ -25,6 +25,17 @@ pub struct LanguageArgument {
 impl LanguageArgument {
     pub fn load(&self) -> Result<Language> {
         Ok(Language::load(&self.language)?)
+    }
+}
+
+/// No case is made of a program that the rules leave undefined, so nobody would be tested on it.
+pub fn note_gap(name: &str, language: &Language) {
+    let is_built_in = builtin_languages().any(|it| it == name);
+    if let Some(program) = (!is_built_in).then(|| find_gap(language)).flatten() {
+        console::note(&format!(
+            "the rules give no result for `{}`, so no case tests that; `rulebench lint` says why",
+            program.split_whitespace().collect::<Vec<_>>().join(" ")
+        ));
     }
 }
 

@@ -13,7 +13,7 @@ mod sweep;
 pub use measure::coverage::{
     Coverage, MutantCoverage, MutantShare, PremiseCoverage, RuleCoverage, Share, coverage,
 };
-pub use measure::lint::{LintFinding, LintKind, lint};
+pub use measure::lint::{LintFinding, LintKind, find_gap, lint};
 pub use measure::obstacle::Obstacles;
 pub use measure::search::Searched;
 pub use mutants::{Kill, Mutant, kills, mutants, readings, translation_mutants};

@@ -13,7 +13,7 @@ use rulebench_semantics::limits::CASE_FILE_BYTES;
 use rulebench_semantics::{Case, Language};
 
 use crate::console::{self, Reply};
-use crate::options::{LanguageArgument, ScopeOptions, Seed, gather_cases, write_report};
+use crate::options::{LanguageArgument, ScopeOptions, Seed, gather_cases, note_gap, write_report};
 use crate::submission::Builder;
 use crate::submission_options::SubmissionOptions;
 
@@ -101,6 +101,7 @@ impl Arguments {
             bail!("{} has no target language, so --compiler does not apply", language.name());
         }
         let generator = Generator::within(&language, self.scope.scope(&language)?);
+        note_gap(&self.language.language, &language);
         let (mut cases, mut places) = (Vec::new(), Vec::new());
         for path in &self.cases {
             if path.is_dir() {
@@ -162,6 +163,12 @@ impl Arguments {
             },
         );
         drop((bar, implementation));
+        let is_piped = self.implementation.cmd.as_ref().is_some_and(|it| !it.contains("{}"));
+        if is_piped && 10 * report.failed > 9 * report.cases {
+            console::note(
+                "each program went to the command's standard input; {} in --cmd stands for a file",
+            );
+        }
 
         let asked_for = self.scope.extent(&language).rules;
         let is_named = |name: &&String| {

@@ -7,7 +7,7 @@ use rulebench_reports::terminal;
 use rulebench_semantics::Language;
 
 use crate::console::{self, Reply};
-use crate::options::{ScopeOptions, gather_cases, weight};
+use crate::options::{ScopeOptions, gather_cases, note_gap, weight};
 use crate::submission_options::SubmissionOptions;
 
 /// Build a grading corpus: short cases for each rule and some longer programs, each with its points
@@ -61,7 +61,9 @@ impl Arguments {
                 corpora.extend(self.building.load_assignment(Path::new(name))?.into_corpora());
                 killed.resize(corpora.len(), None);
             } else {
-                let built = self.build(self.building.apply(Language::load(name)?)?)?;
+                let language = self.building.apply(Language::load(name)?)?;
+                note_gap(name, &language);
+                let built = self.build(language)?;
                 corpora.push(built.corpus);
                 killed.push(Some(built.killed));
             }

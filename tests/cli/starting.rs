@@ -27,3 +27,26 @@ fn new_overwrites_nothing_and_refuses_a_name_that_is_none() {
     }
     assert_eq!(shell.run("cat mine.ron").out, "my work");
 }
+
+#[test]
+fn a_beginners_slips_are_named() {
+    let shell = Shell::new();
+    shell.run("rulebench new mine");
+    assert!(shell.run("rulebench lint mine").err.contains("did you mean `mine.ron`?"));
+
+    shell.run("sed 's/T, Sub :: P/T, sub :: P/' mine.ron > lower.ron");
+    let linted = shell.run("rulebench lint lower.ron --count 50").out;
+    assert!(linted.contains("`sub` is a variable, which matches anything; did you mean `Sub`?"));
+
+    shell.run("sed 's/length(S) < 2/length(S) < 1/' mine.ron > gap.ron");
+    let check = |file| shell.run(&format!("rulebench check {file} --builtin reference --count 20"));
+    assert!(check("gap.ron").err.contains("the rules give no result for `"));
+    assert_eq!(check("mine.ron").err, "");
+
+    let piped = shell.run("rulebench check mine.ron --cmd false --count 12 --json");
+    assert!(piped.err.contains("standard input"), "{}", piped.err);
+    let report = piped.json();
+    assert_eq!(report["findings"].as_array().unwrap().len(), 1, "{report}");
+    assert!(report["findings"][0].get("mutant").is_none());
+    assert_eq!(report["notes"][0], "It gave the same answer to every case.");
+}

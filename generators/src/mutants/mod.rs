@@ -4,6 +4,7 @@
 //! A mutant's name is stable for as long as the file is, since corpora store them: a new operator must
 //! not renumber an old mutant. `Mutant::may_differ` must never rule out a run on which the mutant differs.
 
+mod blocks;
 mod catalogue;
 mod expressions;
 mod functions;

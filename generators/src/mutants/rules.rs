@@ -157,6 +157,7 @@ fn of_rule<'a>(
         }
     } else {
         found.extend(subject.state_faults());
+        found.extend(subject.block_faults());
         found.extend(subject.short_circuits());
         found.extend(subject.loosened_checks(siblings));
     }

@@ -71,7 +71,7 @@ impl<'a> Subject<'a> {
         &self.language.components()[index]
     }
 
-    fn with_output(&self, index: usize, output: Expr) -> Clause {
+    pub(super) fn with_output(&self, index: usize, output: Expr) -> Clause {
         let mut clause = self.clause.clone();
         clause.outputs[index] = output;
         clause
@@ -89,7 +89,7 @@ impl<'a> Subject<'a> {
     }
 
     /// The code after the rule's command.
-    fn rest_of_program(&self) -> Option<(usize, &Expr)> {
+    pub(super) fn rest_of_program(&self) -> Option<(usize, &Expr)> {
         let program = self.program?;
         match &self.clause.inputs[program] {
             Expr::Node(Head::CONS, pair) if matches!(pair[1], Expr::Var(_)) => {

@@ -80,7 +80,7 @@ impl Search<'_, '_> {
                 Some(_) if standing == Standing::Explained => Some(1),
                 _ if fault.spoils(language, record) => Some(2),
                 Some(_) => Some(3),
-                None if !self.lab.examinee.has_answered() => Some(4),
+                None if !self.lab.responds() => Some(4),
                 None if fault.is_textual && fault.fits(language, record) => Some(5),
                 None if (!fault.is_confirmed() || record.seen.has_right_outcome)
                     && fault.fits(language, record) =>

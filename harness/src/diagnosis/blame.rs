@@ -99,7 +99,9 @@ impl<'a> Search<'a, '_> {
         };
         let mut suspects = self.lab.suspects.all(self.lab.examinee.is_compiler());
         // A mutant of the grammar that passes for a fault of the rules, or the other way round, is no cause.
+        let responds = self.lab.responds();
         suspects.retain(|it| match fault.witness().symptom {
+            _ if !responds => false,
             // Too many mutants get stuck, or never end, for that to tell one from another.
             Some(
                 Symptom::WrongStep | Symptom::IllFormedTarget | Symptom::Crashes | Symptom::Hangs,

@@ -206,6 +206,19 @@ impl<'a, 'b> Lab<'a, 'b> {
         })
     }
 
+    /// Whether all the cases got one answer, though they should not. Any cause would be a guess then.
+    pub fn has_one_answer(&self) -> bool {
+        let cases = &self.records[..self.cases];
+        cases.windows(2).all(|it| it[0].seen.outcome == it[1].seen.outcome)
+            && cases.windows(2).any(|it| it[0].sample.run.outcome != it[1].sample.run.outcome)
+            && !cases.iter().any(|it| it.passes() && it.ends_normally())
+    }
+
+    /// Whether its answers depend on the programs, so that experiments can tell faults apart.
+    pub fn responds(&self) -> bool {
+        self.examinee.has_answered() && !self.has_one_answer()
+    }
+
     /// Whether four programs in five use the rule.
     pub fn is_everywhere(&self, rule: RuleId) -> bool {
         let samples = &self.suspects.suite().samples;

@@ -26,8 +26,8 @@ impl Search<'_, '_> {
                 Some(Symptom::Hangs) => in_vain + COST_OF_A_HANG,
                 _ => in_vain + 1,
             };
-            // It answers nothing, so all its failures are one.
-            if fault.is_some() && !self.lab.examinee.has_answered() {
+            // It answers nothing, or always the same, so all its failures are one.
+            if fault.is_some() && !self.lab.responds() {
                 break;
             }
         }
@@ -49,8 +49,7 @@ impl Search<'_, '_> {
                 return None;
             }
             // One that answers nothing has one finding, which a blank program would make look narrow.
-            let is_blank =
-                !self.lab.examinee.has_answered() && record.sample.text.trim().is_empty();
+            let is_blank = !self.lab.responds() && record.sample.text.trim().is_empty();
             // What was made from a known witness, and still looks like it, is nearly always that fault.
             let is_spent = is_like && self.by_products.iter().any(|it| it.contains(&record.index));
             let staleness = (is_spent, self.staleness(&record) + usize::from(is_like));

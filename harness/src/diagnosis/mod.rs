@@ -114,7 +114,7 @@ impl<'a> Inquiry<'a> {
         lab.cases = cases.len();
         let mut search = Search::new(lab, self.is_secret);
         search.round(PATIENCE, progress);
-        if self.follows_up && !search.faults.is_empty() && search.lab.examinee.has_answered() {
+        if self.follows_up && !search.faults.is_empty() && search.lab.responds() {
             search.reconsider(false);
             search.try_doubted_mutants();
             if search.faults.iter().any(|fault| fault.is_textual) {
@@ -122,7 +122,7 @@ impl<'a> Inquiry<'a> {
             }
             search.round(PATIENCE / 2, progress);
         }
-        if search.lab.examinee.has_answered() && !search.faults.is_empty() {
+        if search.lab.responds() && !search.faults.is_empty() {
             search.reconsider(true);
             search.examine_left_over(&cases);
         }
@@ -145,6 +145,10 @@ impl<'a> Inquiry<'a> {
                 .findings
                 .push(Finding { cases, ..wording::finding(&mut lab, fault, self.is_secret) });
         }
+        let is_constant = lab.examinee.has_answered() && lab.has_one_answer();
+        diagnosis
+            .notes
+            .extend(is_constant.then(|| "It gave the same answer to every case.".to_owned()));
         let left =
             trials.iter().zip(&diagnosis.accounts).filter(|it| it.0.fails() && it.1.is_none());
         diagnosis.notes.extend(match left.count() {

@@ -221,6 +221,13 @@ impl<'a> Pair<'_, 'a> {
             let is_near = shares_blame || (is_related && (is_step || !known.is_confirmed()));
             return (new.is_touched && is_related) || (looks_the_same && is_near);
         }
+        // A crash that needs several rules together is not behind a wrong result that lacks some of them.
+        if own.symptom == Some(Symptom::Crashes)
+            && !other.gives_no_answer()
+            && !known.likely_rules().is_subset(&other.sample.run.rules)
+        {
+            return false;
+        }
         let runs_wrongly =
             |it: &Record| matches!(it.symptom, Some(Symptom::WrongResult | Symptom::Raises));
         let is_alike = own.symptom == other.symptom || (runs_wrongly(own) && runs_wrongly(other));

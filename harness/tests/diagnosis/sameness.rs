@@ -99,3 +99,19 @@ fn an_error_that_depends_on_the_run_is_no_refusal_where_all_errors_look_alike() 
     let kinds: Vec<FaultKind> = report.findings.iter().map(|it| it.kind).collect();
     assert_eq!(kinds, [FaultKind::Semantics], "{:?}", programs(&report));
 }
+
+#[test]
+fn a_crash_in_printing_one_kind_of_value_does_not_take_in_a_wrong_result_that_is_printed() {
+    let language = Language::load("cs320-log").unwrap();
+    let odd = variant(
+        "cs320-log",
+        r#"Rule(name: "tryEnd", from: "S, E, L, [], Handler(_, _, _, P) :: K", to: "S ++ S, E, L, P, K")"#,
+    );
+    let report = check(&language, |program| match run(&odd, program) {
+        it if it.output.iter().any(|line| line == "<fun>") => Outcome::new(Status::Crash),
+        outcome => outcome,
+    });
+    let mut kinds: Vec<FaultKind> = report.findings.iter().map(|it| it.kind).collect();
+    kinds.sort_by_key(|it| *it == FaultKind::Crash);
+    assert_eq!(kinds, [FaultKind::Semantics, FaultKind::Crash], "{:?}", programs(&report));
+}

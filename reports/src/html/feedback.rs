@@ -136,6 +136,7 @@ fn section(corpus: &Corpus, part: &PartGrade, place: usize, loss: &Loss) -> Mark
     html! {
         section.finding[found.is_some()] id=(loss_anchor(part, place)) {
             h2 { (heading(part, place, loss)) }
+            @if let Some(found) = found { (finding(&corpus.language, found)) }
             @if loss.cases() > 0 {
                 details open[found.is_none() && loss.cause != Cause::Unjudged && loss.public.len() <= 5] {
                     summary { (loss.points()) " points, on " (cases_of(loss)) }
@@ -144,7 +145,6 @@ fn section(corpus: &Corpus, part: &PartGrade, place: usize, loss: &Loss) -> Mark
             } @else {
                 p.aside { "No lost case is put down to this fault, so it cost nothing more." }
             }
-            @if let Some(found) = found { (finding(&corpus.language, found)) }
         }
     }
 }

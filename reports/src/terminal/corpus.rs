@@ -27,11 +27,11 @@ pub fn corpus(assignment: &Assignment, folder: &Path, killed: &[Option<usize>]) 
         if let (Some(killed), survivors) = (killed, manifest.survivors.len()) {
             let (all, listing) = (killed + survivors, Corpus::MANIFEST);
             text += &format!(
-                "They kill {killed} of {all} mutants. Any that survive are listed in {listing}.\n"
+                "They kill {killed} of {all} mutants (faulty versions of the rules). Any that survive are listed in {listing}.\n"
             );
         }
         let others = others.chunks(1).map(|topic| (topic[0].name.as_str(), topic));
-        for (name, topics) in [("the rules' own", &rules[..])].into_iter().chain(others) {
+        for (name, topics) in [("for one rule", &rules[..])].into_iter().chain(others) {
             let points: Points = topics.iter().map(Topic::worth).sum();
             let cases = count(topics.iter().map(|topic| topic.cases.len()).sum(), "case");
             text += &format!("  {name:14}  {points:>6} points  {cases}\n");

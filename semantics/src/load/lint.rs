@@ -1,7 +1,9 @@
 //! The mistakes that show in a definition without running it.
 
 use crate::core::diagnostic::{Diagnostic, Problem};
-use crate::core::{Clause, Expr, FunctionId, JudgmentId, Primitive, Replacement, StepRole};
+use crate::core::{
+    ActiveRule, Clause, Constructor, Expr, FunctionId, JudgmentId, Primitive, Replacement, StepRole,
+};
 use crate::language::Language;
 
 /// Something in a definition that is likely to be a mistake.
@@ -24,6 +26,7 @@ impl Language {
         self.find_idle_equations(&mut errors);
         self.find_unused_variables(&mut warnings);
         self.find_hidden_built_ins(&mut warnings);
+        self.find_lower_case_constructors(&mut warnings);
         let doubts = |problems, is_warning| {
             let diagnostics = self.origin.sources.diagnostics(problems).into_iter();
             diagnostics.map(move |diagnostic| Doubt { diagnostic, is_warning })
@@ -51,6 +54,25 @@ impl Language {
             names.join(", ")
         );
         warnings.push(Problem::new(first, message));
+    }
+
+    /// `div :: P` for `Div :: P` loads, and then matches every command.
+    fn find_lower_case_constructors(&self, warnings: &mut Vec<Problem>) {
+        let constants = self.signature().constructors.iter().filter(|it| it.fields.is_empty());
+        for ActiveRule { id, clause, .. } in &self.semantics().rules {
+            let bound: Vec<_> = clause.inputs.iter().flat_map(Expr::variables).collect();
+            for name in bound.iter().filter(|name| name.len() > 1) {
+                let is_idle = !clause.body().any(|it| it.mentions(name))
+                    && bound.iter().filter(|&it| it == name).count() == 1;
+                let meant = constants.clone().find(|it| it.name.eq_ignore_ascii_case(name));
+                if let Some(Constructor { name: meant, .. }) = meant.filter(|_| is_idle) {
+                    let message = format!(
+                        "`{name}` is a variable, which matches anything; did you mean `{meant}`?"
+                    );
+                    warnings.push(Problem::new(self.rules()[*id].span, message));
+                }
+            }
+        }
     }
 
     fn find_hidden_built_ins(&self, warnings: &mut Vec<Problem>) {

@@ -55,6 +55,9 @@ impl Language {
         let path = Path::new(name_or_path);
         if !path.exists() && !name_or_path.ends_with(".ron") && name_or_path != "-" {
             let hint = match suggestion(name_or_path, builtin_languages()) {
+                _ if Path::new(&format!("{name_or_path}.ron")).is_file() => {
+                    format!("; did you mean `{name_or_path}.ron`?")
+                }
                 none if none.is_empty() => format!(
                     "; the built-in languages are {}",
                     builtin_languages().collect::<Vec<_>>().join(", ")

@@ -52,7 +52,8 @@ impl Runner<'_> {
             Stop::Halted | Stop::Paused => {
                 let components = self.language.components().iter().zip(part).enumerate();
                 let shown = components.map(|(index, (name, &term))| {
-                    format!("{name}: {}", self.show_component(index, term, PARTS_SHOWN))
+                    let shown = self.show_component(index, term, PARTS_SHOWN);
+                    format!("{name}: {}", if shown.is_empty() { "\u{3b5}" } else { &shown })
                 });
                 format!(
                     "no rule applies, and no end matches \u{27e8}{}\u{27e9}",

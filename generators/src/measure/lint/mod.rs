@@ -11,7 +11,7 @@ mod soundness;
 use std::cell::LazyCell;
 use std::collections::BTreeMap;
 
-use rulebench_semantics::{Diagnostic, Language, Limits, RuleSet, Tree};
+use rulebench_semantics::{Diagnostic, Language, Limits, RuleSet, Runner, Status, Tree};
 
 use self::examiner::{Examiner, Symptom, WITNESSES};
 pub use self::finding::{LintFinding, LintKind};
@@ -31,6 +31,20 @@ const TYPED_PROGRAMS: usize = 3_000;
 const PLAIN_PROGRAMS: usize = 300;
 /// These are only run. About one in 3,000 goes wrong in `examples/ml.ron` without its value restriction.
 const RUN_FOR_EACH_TYPED: usize = 4;
+
+/// A quick look, beside the thousands of `lint`.
+const GLANCED_AT: usize = 300;
+
+/// The shortest of a few generated programs on which the rules are stuck.
+pub fn find_gap(language: &Language) -> Option<String> {
+    let generator = Generator::new(language);
+    let mut source = Source::new(&generator, Random::new(1, "gap"));
+    let mut runner = Runner::new(language);
+    let trees = (0..GLANCED_AT).filter_map(|_| source.tree(Goal::Novelty, 3));
+    let texts = trees.filter_map(|it| language.grammar().print(&it));
+    let is_stuck = |it: &String| runner.run(it, Limits::small(300)).outcome.status == Status::Stuck;
+    texts.filter(is_stuck).min_by_key(String::len)
+}
 
 /// Checks the definition by reading it, and by running generated programs on it.
 pub fn lint(language: &Language, seed: u64, programs: Option<usize>) -> Vec<LintFinding> {
