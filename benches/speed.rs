@@ -1,4 +1,4 @@
-//! Speed, measured on whole processes: `cargo bench --bench speed [peers|workloads|start|scaling]`.
+//! Speed, measured on whole processes: `cargo bench --bench speed [peers|systems|commands|workloads|start|scaling]`.
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
@@ -32,42 +32,94 @@ fn run(runs: usize, language: &str, program: &Path) -> (f64, f64) {
     (seconds, said.split(' ').next().unwrap().parse().unwrap())
 }
 
-fn peers(scratch: &Path) {
-    let (seconds, steps) = run(3, "cs320-stack", &here("benches/peers/fib.my"));
-    let row = |name: &str, rate: Option<f64>| match rate {
-        Some(rate) => println!(
-            "{name:<10} {rate:>13.0} steps/s   rulebench is {:.2} times as fast",
-            steps / seconds / rate
+/// Builds a direct interpreter, unless OCaml is not installed.
+fn in_ocaml(scratch: &Path, name: &str) -> Option<Command> {
+    let source = format!("{name}.ml");
+    std::fs::copy(here("benches/peers").join(&source), scratch.join(&source)).unwrap();
+    Command::new("ocamlopt").args([&source, "-o", name]).current_dir(scratch).output().ok()?;
+    Some(Command::new(scratch.join(name)))
+}
+
+/// The two take turns, so that a busy moment slows both.
+fn side_by_side(language: &str, file: &str, name: &str, peer: Option<&mut Command>, result: &str) {
+    let program = here("benches/peers").join(file);
+    let times = peer.and_then(|peer| {
+        let turn = |_| {
+            let (seconds, output) = best_of(1, peer)?;
+            assert!(String::from_utf8_lossy(&output.stdout).contains(result));
+            Some([run(1, language, &program).0, seconds])
+        };
+        let turns = (0..7).map(turn).collect::<Option<Vec<_>>>()?;
+        turns.into_iter().reduce(|a, b| [a[0].min(b[0]), a[1].min(b[1])])
+    });
+    match times {
+        Some([own, other]) => println!(
+            "{file:<10} {own:.3} s; {name:<12} {other:.3} s; rulebench takes {:.2} times as long",
+            own / other
         ),
-        None => println!("{name:<10} is not installed"),
-    };
-    let on_fib = |runs, command: &mut Command| {
-        let (seconds, output) = best_of(runs, command)?;
+        None => println!("{name} is not installed"),
+    }
+}
+
+fn peers(scratch: &Path) {
+    const FIB: &str = "832040";
+    side_by_side("cs320-stack", "fib.my", "OCaml", in_ocaml(scratch, "stack").as_mut(), FIB);
+    for (language, file, style) in
+        [("cs320-fun", "fib.myml", "subst"), ("cs320-typed", "fib.typed", "env")]
+    {
+        let mut peer = in_ocaml(scratch, "functional");
+        side_by_side(language, file, "OCaml", peer.as_mut().map(|it| it.arg(style)), FIB);
+    }
+    let (module, mut interpreter) = (scratch.join("sum.wasm"), Command::new("wasm-interp"));
+    let built =
+        Command::new("wat2wasm").arg(here("benches/peers/sum.wat")).arg("-o").arg(&module).output();
+    let peer = built.ok().map(|_| interpreter.arg(&module).arg("--run-all-exports"));
+    side_by_side("wasm", "sum.wat", "wasm-interp", peer, "500000500000");
+}
+
+/// The other systems that run rules, on `fib.my`.
+fn systems() {
+    let (seconds, steps) = run(3, "cs320-stack", &here("benches/peers/fib.my"));
+    let maude = best_of(2, Command::new("maude").arg(here("benches/peers/stack.maude")));
+    let maude = maude.map(|(seconds, output)| {
         assert!(String::from_utf8_lossy(&output.stdout).contains("832040"));
-        Some(steps / seconds)
-    };
-    row("rulebench", Some(steps / seconds));
-    row("Maude", on_fib(2, Command::new("maude").arg(here("benches/peers/stack.maude"))));
-    std::fs::copy(here("benches/peers/stack.ml"), scratch.join("stack.ml")).unwrap();
-    let built = Command::new("ocamlopt")
-        .args(["-O3", "stack.ml", "-o", "stack"])
-        .current_dir(scratch)
-        .output();
-    row("OCaml", built.ok().and_then(|_| on_fib(3, &mut Command::new(scratch.join("stack")))));
+        steps / seconds
+    });
     // Redex would take an hour over the whole workload, so it runs a smaller one and times itself.
     let redex = best_of(1, Command::new("racket").arg(here("benches/peers/stack.rkt")).arg("14"));
-    row(
-        "PLT Redex",
-        redex.and_then(|(_, output)| {
-            String::from_utf8_lossy(&output.stdout).split(' ').nth_back(1)?.parse().ok()
-        }),
-    );
+    let redex = redex.and_then(|(_, output)| {
+        String::from_utf8_lossy(&output.stdout).split(' ').nth_back(1)?.parse().ok()
+    });
+    for (name, rate) in
+        [("rulebench", Some(steps / seconds)), ("Maude", maude), ("PLT Redex", redex)]
+    {
+        match rate {
+            Some(rate) => println!("{name:<10} {rate:>10.0} steps/s"),
+            None => println!("{name} is not installed"),
+        }
+    }
+}
+
+/// A default check of a right implementation, and a default corpus.
+fn commands(scratch: &Path) {
+    for language in builtin_languages().filter(|it| *it != "wasm") {
+        let time = |arguments: &[&str]| {
+            let (seconds, output) =
+                best_of(1, Command::new(RULEBENCH).args(arguments).current_dir(scratch)).unwrap();
+            assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+            seconds
+        };
+        println!(
+            "{language:<12} check {:.1} s, corpus {:.1} s",
+            time(&["check", language, "--builtin", "reference", "--no-steps"]),
+            time(&["corpus", language, "--out", language])
+        );
+    }
 }
 
 fn workloads() {
     for (language, file) in [
         ("cs320-fun", "sum.myml"),
-        ("cs320-typed", "../peers/fib.typed"),
         ("cs320-log", "handlers.txt"),
         ("pfl-machine", "loop.am"),
         ("pfl-while", "loop.while"),
@@ -199,8 +251,10 @@ fn main() {
     let asked: Vec<String> =
         std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
     let scratch = tempfile::tempdir().unwrap();
-    let sections: [(&str, &dyn Fn()); 4] = [
+    let sections: [(&str, &dyn Fn()); 6] = [
         ("peers", &|| peers(scratch.path())),
+        ("systems", &systems),
+        ("commands", &|| commands(scratch.path())),
         ("workloads", &workloads),
         ("start", &start),
         ("scaling", &|| scaling(scratch.path())),

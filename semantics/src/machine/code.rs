@@ -185,9 +185,6 @@ pub(super) enum Instruction {
         moves: [[Register; 2]; 2],
         rule: RuleId,
     },
-    /// A `Step` whose only move puts the rest of the list that steps begin by taking apart in its place.
-    /// The next step need not wait for that move.
-    Advance(RuleId),
     /// A step among congruences, which keeps the old components in case a rule around it reacts.
     Commit {
         results: Operands,
@@ -227,6 +224,28 @@ pub(super) enum Exit {
     Pause,
 }
 
+/// A rule that only moves values on one stack, or adds or subtracts two, and goes on to the next command.
+/// Most steps of a stack machine are such, and this takes one with no instruction.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Shuffle {
+    pub rule: RuleId,
+    pub stack: Register,
+    pub pops: u8,
+    /// What the top value and the one below it are each multiplied by, for `Source::Sum`.
+    pub signs: Option<[i8; 2]>,
+    /// The lower one first.
+    pub pushes: [Option<Source>; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Source {
+    Top,
+    Second,
+    /// The command's first field.
+    Field,
+    Sum,
+}
+
 /// A premise that is a step.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Site {
@@ -249,6 +268,8 @@ pub(crate) struct Code {
     /// Sets of heads, one after another, each with an entry for every head.
     pub(super) sets: Vec<bool>,
     pub(super) sites: Vec<Site>,
+    /// By the head of the command, where steps begin by taking a list of commands apart.
+    pub(super) shuffles: Vec<Option<Shuffle>>,
     pub(super) components: usize,
     pub(super) integers: Integers,
     /// That of `integers`.

@@ -65,7 +65,7 @@ impl Machine<'_> {
                 (to, (is_map(map) && key.arity() == 0).then(fetch).flatten(), fail)
             }
             Instruction::Pair { .. } | Instruction::Build { .. } => {
-                return heap.reserve().map(|()| next);
+                return heap.reserve(0).map(|()| next);
             }
             Instruction::Equal { a, b, wanted, fail } => {
                 return Ok(require(heap.equal(window.get(a), window.get(b))? == wanted, fail));

@@ -258,7 +258,6 @@ impl Compiler<'_> {
             };
             moves.push([place as Register, from as Register]);
         }
-        // The program is usually the last component, and its move is the one that `Advance` does.
         let last = [moves.pop().unwrap_or(IDLE), moves.pop().unwrap_or(IDLE)];
         moves.into_iter().for_each(|[to, from]| self.emit(Instruction::Move { to, from }));
         self.emit(Instruction::Step { moves: last, rule: RuleId(rule) });

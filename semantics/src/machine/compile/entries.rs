@@ -3,6 +3,7 @@
 use super::congruence::{StepRule, StepRules};
 use super::emitter::Compiler;
 use super::row::{Ending, Row};
+use super::shuffles::shuffles;
 use crate::core::limits::{COMPONENTS, FIELDS};
 use crate::core::{
     Clause, FunctionId, Head, HeadSet, Judgment, JudgmentId, Plan, Semantics, Signature, StepRole,
@@ -66,7 +67,7 @@ impl Code {
             let Some(&function) = compiler.called.get(compiled) else { break };
             compiler.equations_of(function);
         }
-        compiler.finish(entries, rules.notable)
+        compiler.finish(entries, &rules)
     }
 }
 
@@ -140,11 +141,7 @@ impl Compiler<'_> {
         self.entry(rows.collect(), 3 * self.semantics.components, Instruction::Leave(Exit::NoMatch))
     }
 
-    fn finish(
-        mut self,
-        mut entries: Entries,
-        notable: Option<Vec<HeadSet>>,
-    ) -> Result<Code, TooLarge> {
+    fn finish(mut self, mut entries: Entries, rules: &StepRules<'_>) -> Result<Code, TooLarge> {
         if self.is_too_large {
             return Err(TooLarge);
         }
@@ -158,9 +155,14 @@ impl Compiler<'_> {
             .chain(in_sites)
             .chain(in_entries)
             .for_each(|target| *target = place(*target));
-        self.shorten(entries.step);
+        self.shorten();
+        let shuffles = match self.instructions[entries.step as usize] {
+            Instruction::SwitchFirst { list, .. } => shuffles(rules, list.into(), self.signature),
+            _ => Vec::new(),
+        };
         // Where any result is notable, no frame is stayed in, so every step is carried outward anyway.
-        let notable = (0..).zip(notable.iter().flatten()).filter(|(_, heads)| !heads.is_empty());
+        let notable =
+            (0..).zip(rules.notable.iter().flatten()).filter(|(_, heads)| !heads.is_empty());
         let notable = notable.map(|(component, heads)| (component, self.set(heads))).collect();
         let Compiler { instructions, tables, sets, sites, semantics, signature, .. } = self;
         let heads = Head::all(&signature.constructors);
@@ -174,6 +176,7 @@ impl Compiler<'_> {
             tables,
             sets,
             sites,
+            shuffles,
             components,
             integers,
             spare_bits: integers.spare_bits(),

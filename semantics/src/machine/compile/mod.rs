@@ -12,5 +12,6 @@ mod judgment;
 mod matcher;
 mod row;
 mod shortcuts;
+mod shuffles;
 
 pub use entries::{TooLarge, surely_fits};

@@ -85,7 +85,9 @@ impl Blob {
 
 /// Where the terms of a run are.
 pub struct Heap {
+    /// The first `used` hold fields. The rest are ready, so that making a term needs no call.
     pub(super) cells: Vec<Term>,
+    pub(super) used: usize,
     pub(super) spare: Vec<Term>,
     pub(super) blobs: Vec<Blob>,
     pub(super) constant_blobs: usize,
@@ -121,6 +123,7 @@ impl Heap {
             strings.chain(constants.integers.iter().cloned().map(Blob::of_integer)).collect();
         Heap {
             cells: Vec::new(),
+            used: 0,
             spare: Vec::new(),
             constant_blobs: blobs.len(),
             blobs,
@@ -140,7 +143,7 @@ impl Heap {
     }
 
     pub(crate) fn reset(&mut self, limits: Limits) {
-        self.cells.clear();
+        self.used = 0;
         self.blobs.truncate(self.constant_blobs);
         if self.name_bytes > KEPT_NAME_BYTES {
             self.names = self.constant_names.clone();
@@ -155,23 +158,24 @@ impl Heap {
 
     #[inline]
     pub(crate) fn cons(&mut self, first: Term, rest: Term) -> Term {
-        let index = self.cells.len();
-        self.cells.extend_from_slice(&[first, rest]);
-        Term::new(Head::CONS, 2, index)
+        self.node(Head::CONS, &[first, rest])
     }
 
     #[inline]
     pub(crate) fn node(&mut self, head: Head, fields: &[Term]) -> Term {
-        let index = self.cells.len();
-        // Fixed lengths are copied in line, with no call.
-        match *fields {
-            [] => return Term::constant(head),
-            [a] => self.cells.push(a),
-            [a, b] => self.cells.extend_from_slice(&[a, b]),
-            [a, b, c] => self.cells.extend_from_slice(&[a, b, c]),
-            _ => self.cells.extend_from_slice(fields),
+        let index = self.used;
+        self.take(fields.len()).copy_from_slice(fields);
+        Term::new(head, fields.len(), if fields.is_empty() { 0 } else { index })
+    }
+
+    /// Callers have made room, so this seldom needs the allocator.
+    #[inline]
+    fn take(&mut self, count: usize) -> &mut [Term] {
+        if self.cells.len() < self.used + count {
+            self.cells.resize(self.used + HEADROOM, Term::NIL);
         }
-        Term::new(head, fields.len(), index)
+        self.used += count;
+        &mut self.cells[self.used - count..self.used]
     }
 
     /// A term with the first `count` of these fields, unless that would need the allocator.
@@ -182,16 +186,18 @@ impl Heap {
         fields: [Term; N],
         count: usize,
     ) -> Option<Term> {
-        let index = self.cells.len();
-        (self.cells.capacity() - index >= N).then(|| {
-            self.cells.extend_from_slice(&fields);
-            self.cells.truncate(index + count);
-            Term::new(head, count, index)
-        })
+        let index = self.used;
+        *self.cells.get_mut(index..index + N)?.first_chunk_mut()? = fields;
+        self.used = index + count;
+        Some(Term::new(head, count, index))
     }
 
-    pub(crate) fn reserve(&mut self) -> Result<(), Exhausted> {
-        self.cells.try_reserve(HEADROOM).map_err(|_| Exhausted::Memory)
+    /// Has at least so many cells ready, and then some.
+    pub(crate) fn reserve(&mut self, cells: usize) -> Result<(), Exhausted> {
+        let wanted = (self.used + cells + HEADROOM).max(self.cells.len());
+        self.cells.try_reserve_exact(wanted - self.cells.len()).map_err(|_| Exhausted::Memory)?;
+        self.cells.resize(wanted, Term::NIL);
+        Ok(())
     }
 
     #[inline(always)]
@@ -211,8 +217,9 @@ impl Heap {
     /// A new term like this one. Its fields may be set until anything else points at it.
     #[inline]
     pub(crate) fn duplicate(&mut self, term: Term) -> Term {
-        let copy = term.at(self.cells.len());
-        (0..term.arity()).for_each(|field| self.cells.push(self.cells[term.index() + field]));
+        let copy = term.at(self.used);
+        self.take(term.arity());
+        self.cells.copy_within(term.index()..term.index() + term.arity(), copy.index());
         copy
     }
 
@@ -253,28 +260,24 @@ impl Heap {
             if let Some(list) = self.append_in_reserve(front, back) {
                 return Ok(list);
             }
-            let cells = 2 * self.elements(front).count();
-            self.cells.try_reserve(cells).map_err(|_| Exhausted::Memory)?;
+            self.reserve(2 * self.elements(front).count())?;
         }
     }
 
     /// Copies `front`, which is not empty, in one pass: each pair points at the next, which is about to be made.
     #[inline(always)]
     pub(crate) fn append_in_reserve(&mut self, mut front: Term, back: Term) -> Option<Term> {
-        let result = Term::new(Head::CONS, 2, self.cells.len());
-        let mut next = result;
+        let (result, cells) = (Term::new(Head::CONS, 2, self.used), self.cells.as_mut_slice());
+        let mut pair = result;
         loop {
-            let [first, rest] = self.first_fields(front);
-            next = next.after(2);
-            if self.node_in_reserve(Head::CONS, [first, next], 2).is_none() {
-                self.cells.truncate(result.index());
-                return None;
-            }
+            let &[first, rest] = cells.get(front.index()..front.index() + 2)?.first_chunk()?;
+            let copy = cells.get_mut(pair.index()..pair.index() + 2)?.first_chunk_mut()?;
+            pair = pair.after(2);
             if !rest.is(Head::CONS) {
-                self.cells[next.index() - 1] = back;
+                (*copy, self.used) = ([first, back], pair.index());
                 return Some(result);
             }
-            front = rest;
+            (*copy, front) = ([first, pair], rest);
         }
     }
 
@@ -372,9 +375,7 @@ impl Heap {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.cells.len() * CELL_BYTES
-            + self.blob_bytes
-            + self.name_bytes.saturating_sub(KEPT_NAME_BYTES)
+        self.used * CELL_BYTES + self.blob_bytes + self.name_bytes.saturating_sub(KEPT_NAME_BYTES)
     }
 
     /// Counts work that makes no terms against the run's allowance.
@@ -391,7 +392,7 @@ impl Heap {
 
     #[inline]
     pub(crate) fn has_room(&self) -> bool {
-        self.cells.len() < self.ceiling
+        self.used < self.ceiling
     }
 
     #[cold]
@@ -399,15 +400,15 @@ impl Heap {
         if self.bytes() > self.limits.memory * 2 {
             return Err(Exhausted::Memory);
         }
-        let more = self.cells.len() / 2 + HEADROOM;
-        self.cells.try_reserve_exact(more + HEADROOM).map_err(|_| Exhausted::Memory)?;
-        self.ceiling = self.cells.len() + more;
+        let more = self.used / 2 + HEADROOM;
+        self.reserve(more)?;
+        self.ceiling = self.used + more;
         Ok(())
     }
 
     #[inline]
     pub(crate) fn wants_collection(&self) -> bool {
-        self.cells.len() >= self.threshold
+        self.used >= self.threshold
     }
 }
 

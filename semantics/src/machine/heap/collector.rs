@@ -8,7 +8,7 @@
 //! place: callers watch `Heap::collections`. The next collection comes once as much has been made as
 //! was kept, roots included, so collecting costs a constant for each term made.
 
-use super::arena::{Blob, CELL_BYTES, HEADROOM, Heap, SMALLEST_THRESHOLD, probe_memory};
+use super::arena::{Blob, CELL_BYTES, Heap, SMALLEST_THRESHOLD, probe_memory};
 use super::term::Term;
 use crate::core::Head;
 use crate::core::limits::Exhausted;
@@ -18,12 +18,13 @@ impl Heap {
     pub(crate) fn collect(&mut self, roots: &mut [&mut [Term]]) -> Result<(), Exhausted> {
         self.charge(self.bytes().saturating_sub(self.kept_bytes) as u64)?;
         let mut kept = std::mem::take(&mut self.spare);
-        kept.clear();
-        kept.try_reserve_exact(self.cells.len()).map_err(|_| Exhausted::Memory)?;
+        kept.try_reserve_exact(self.used.saturating_sub(kept.len()))
+            .map_err(|_| Exhausted::Memory)?;
         probe_memory(self.blobs.len() * 128)?;
         let mut copier = Copier {
             old: &mut self.cells,
             kept,
+            used: 0,
             constant_blobs: self.constant_blobs,
             blob_places: vec![None; self.blobs.len() - self.constant_blobs],
             kept_blobs: Vec::new(),
@@ -34,18 +35,21 @@ impl Heap {
             root_count += 1;
         }
         let mut scanned = 0;
-        while let Some(&cell) = copier.kept.get(scanned) {
-            copier.kept[scanned] = copier.copy(cell);
+        while scanned < copier.used {
+            copier.kept[scanned] = copier.copy(copier.kept[scanned]);
             scanned += 1;
         }
-        let Copier { kept, kept_blobs, .. } = copier;
+        let Copier { kept, used, kept_blobs, .. } = copier;
         debug_assert!(
-            kept.iter().all(|cell| cell.index() + cell.arity() <= kept.len() || cell.arity() == 0)
+            kept[..used]
+                .iter()
+                .all(|cell| cell.index() + cell.arity() <= used || cell.arity() == 0)
         );
         let blobs: Vec<_> = kept_blobs.iter().map(|&index| self.blobs[index].clone()).collect();
         self.blob_bytes = blobs.iter().map(Blob::bytes).sum();
         self.blobs.truncate(self.constant_blobs);
         self.blobs.extend(blobs);
+        self.used = used;
         self.spare = std::mem::replace(&mut self.cells, kept);
         self.free_names.clear();
 
@@ -56,8 +60,8 @@ impl Heap {
             return Err(Exhausted::Memory);
         }
         let more = (live / CELL_BYTES).max(SMALLEST_THRESHOLD);
-        self.cells.try_reserve_exact(more + HEADROOM).map_err(|_| Exhausted::Memory)?;
-        self.threshold = self.cells.len() + more;
+        self.reserve(more)?;
+        self.threshold = self.used + more;
         self.ceiling = self.threshold;
         Ok(())
     }
@@ -65,7 +69,9 @@ impl Heap {
 
 struct Copier<'a> {
     old: &'a mut [Term],
+    /// Past `used` lies what an earlier collection left, which saves making those cells ready again.
     kept: Vec<Term>,
+    used: usize,
     constant_blobs: usize,
     blob_places: Vec<Option<u32>>,
     kept_blobs: Vec<usize>,
@@ -78,8 +84,14 @@ impl Copier<'_> {
         debug_assert!(!term.is(Head::MOVED), "a root or a field outlived an earlier collection");
         if arity > 0 {
             if !self.old[index].is(Head::MOVED) {
-                let moved = Term::new(Head::MOVED, 0, self.kept.len());
-                self.old[index..index + arity].iter().for_each(|&field| self.kept.push(field));
+                let moved = Term::new(Head::MOVED, 0, self.used);
+                for &field in &self.old[index..index + arity] {
+                    match self.kept.get_mut(self.used) {
+                        Some(cell) => *cell = field,
+                        None => self.kept.push(field),
+                    }
+                    self.used += 1;
+                }
                 self.old[index] = moved;
             }
             term.at(self.old[index].index())
@@ -110,7 +122,7 @@ mod tests {
         let mut roots = [heap.cons(shared, shared), shared];
         heap.collect(&mut [&mut roots]).unwrap();
 
-        assert_eq!((heap.cells.len(), heap.blobs.len()), (4, 1));
+        assert_eq!((heap.used, heap.blobs.len()), (4, 1));
         assert_eq!(heap.fields(roots[0]), [roots[1]; 2]);
         assert_eq!(&**heap.text(heap.fields(roots[1])[0]).unwrap(), "kept");
     }

@@ -33,7 +33,13 @@ impl Set {
         Set(self.0 & !other.0)
     }
 
-    fn is_bits(self) -> bool {
+    /// The other set is bits.
+    #[inline(always)]
+    pub(super) fn may_meet(self, other: Set) -> bool {
+        self.0 & (other.0 | LISTED) != 0
+    }
+
+    pub(super) fn is_bits(self) -> bool {
         self.0 < LISTED
     }
 }
@@ -60,13 +66,13 @@ impl FreeNames {
 
     #[inline(always)]
     pub(super) fn of(&self, term: Term) -> Option<Set> {
-        self.by_cell.get(term.index()).copied().filter(|&set| set != Set::UNKNOWN)
+        Some(self.noted(term)).filter(|&set| set != Set::UNKNOWN)
     }
 
-    /// As `of`, but only a set that is bits.
+    /// As `of`. A set that is not known is not bits.
     #[inline(always)]
-    pub(super) fn bits_of(&self, term: Term) -> Option<Set> {
-        self.by_cell.get(term.index()).copied().filter(|set| set.is_bits())
+    pub(super) fn noted(&self, term: Term) -> Set {
+        self.by_cell.get(term.index()).copied().unwrap_or(Set::UNKNOWN)
     }
 
     #[inline(always)]

@@ -69,7 +69,7 @@ impl Heap {
             let is_key = |heap: &Heap, here| heap.is_same_key(here, key);
             match self.copy_path(map, [key, value], self.bits(key), is_key) {
                 Some(map) => return map,
-                None => self.cells.reserve(HEADROOM + self.cells.capacity() - self.cells.len()),
+                None => self.cells.resize(self.cells.len() + HEADROOM, Term::NIL),
             }
         }
     }
@@ -89,7 +89,7 @@ impl Heap {
         mut path: u64,
         is_key: impl Fn(&Heap, Term) -> bool,
     ) -> Option<Term> {
-        let root = self.cells.len();
+        let root = self.used;
         let last = loop {
             if !map.is(Head::MAP) {
                 break self.node_in_reserve(Head::MAP, [key, value, map, map], 4);
@@ -98,7 +98,7 @@ impl Heap {
             if is_key(self, here) {
                 break self.node_in_reserve(Head::MAP, [here, value, even, odd], 4);
             }
-            let next = Term::new(Head::MAP, 4, self.cells.len() + 4);
+            let next = Term::new(Head::MAP, 4, self.used + 4);
             map = std::mem::replace(if path & 1 == 0 { &mut even } else { &mut odd }, next);
             path >>= 1;
             if self.node_in_reserve(Head::MAP, [here, kept, even, odd], 4).is_none() {
@@ -106,7 +106,7 @@ impl Heap {
             }
         };
         if last.is_none() {
-            self.cells.truncate(root);
+            self.used = root;
         }
         last.map(|last| last.at(root))
     }

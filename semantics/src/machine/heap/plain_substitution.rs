@@ -25,7 +25,7 @@ impl Plain<'_> {
         [term, name, value]: [Term; 3],
     ) -> Option<Term> {
         let is_closed = value.arity() == 0 || heap.free_names.of(value) == Some(Set::CLOSED);
-        let name = Set::of_early_name(name).filter(|_| is_closed && heap.has_room())?;
+        let name = Set::of_early_name(name).filter(|_| is_closed)?;
         Plain { heap, signature, variable: signature.variable?, name, value }.replace(term, 0)
     }
 
@@ -34,38 +34,43 @@ impl Plain<'_> {
         if term.arity() == 0 {
             return Some(term);
         }
-        let free = self.heap.free_names.bits_of(term)?;
-        let left = free.less(self.name);
-        if left == free {
+        let free = self.heap.free_names.noted(term);
+        if !free.may_meet(self.name) {
             Some(term)
+        } else if !free.is_bits() {
+            None
         } else if term.is(self.variable) {
             Some(self.value)
         } else {
-            self.rebuild(term, left, depth + 1)
+            self.rebuild(term, free.less(self.name), depth + 1)
         }
     }
 
+    #[inline(never)]
     fn rebuild(&mut self, term: Term, left: Set, depth: u32) -> Option<Term> {
         let head = term.head();
-        if depth > DEEPEST || self.signature.constructor(head).binder.is_some() {
+        if depth > DEEPEST
+            || !self.heap.has_room()
+            || self.signature.constructor(head).binder.is_some()
+        {
             return None;
         }
-        let mut fields = [Term::NIL; 3];
-        fields[0] = self.replace(self.heap.field(term, 0), depth)?;
-        match term.arity() {
-            1 => {}
-            count @ (2 | 3) => {
-                fields[1] = self.replace(self.heap.field(term, 1), depth)?;
-                if count == 3 {
-                    fields[2] = self.replace(self.heap.field(term, 2), depth)?;
-                }
+        let result = match *self.heap.fields(term) {
+            [a] => {
+                let fields = [self.replace(a, depth)?];
+                self.heap.node_in_reserve(head, fields, 1)
             }
-            _ => return None,
-        }
-        let result = self
-            .heap
-            .has_room()
-            .then(|| self.heap.node_in_reserve(head, fields, term.arity()))??;
+            [a, b] => {
+                let fields = [self.replace(a, depth)?, self.replace(b, depth)?];
+                self.heap.node_in_reserve(head, fields, 2)
+            }
+            [a, b, c] => {
+                let fields =
+                    [self.replace(a, depth)?, self.replace(b, depth)?, self.replace(c, depth)?];
+                self.heap.node_in_reserve(head, fields, 3)
+            }
+            _ => None,
+        }?;
         self.heap.free_names.note(result, left);
         Some(result)
     }

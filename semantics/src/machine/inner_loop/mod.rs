@@ -8,6 +8,7 @@
 //! can be chained to the one that usually follows it, which saves the jump through the table.
 
 mod calls;
+mod lists;
 mod steps;
 mod terms;
 
@@ -17,7 +18,7 @@ use super::code::{Code, Exit, Instruction, Target};
 use super::heap::{Heap, Term};
 use super::state::{Control, Machine, Observer};
 use super::window::{WINDOW, Window, shared};
-use crate::core::{Head, Primitive};
+use crate::core::Primitive;
 
 /// The loop has stopped: for the exit in `Control`, or else because the current instruction needs help.
 struct Stopped;
@@ -76,10 +77,15 @@ impl<'a, O: Observer + ?Sized> InnerLoop<'a, O> {
             }
             SwitchFirst { .. } => self.switch_first(),
             MatchPair { .. } => self.match_pair(),
-            Pair { .. } => self.pair(),
+            Pair { .. } => {
+                self.pair()?;
+                self.step()
+            }
             Step { .. } => self.step(),
-            Advance(_) => self.advance(),
-            Append { .. } => self.append(),
+            Append { .. } => {
+                self.append()?;
+                self.step()
+            }
             Derive { .. } => {
                 self.derive()?;
                 self.switch()?;
@@ -112,7 +118,9 @@ impl<'a, O: Observer + ?Sized> InnerLoop<'a, O> {
             }
             Ascend => {
                 self.ascend()?;
-                self.build()
+                self.build()?;
+                self.plug()?;
+                self.switch()
             }
             Match { .. } => self.match_head(),
             Equal { .. } => self.equal(),
@@ -136,38 +144,6 @@ impl<'a, O: Observer + ?Sized> InnerLoop<'a, O> {
                 self.leave(Exit::Yield { clause, first: results.first })
             }
             Leave(exit) => self.leave(exit),
-        }
-    }
-
-    /// The rules of a stack machine. The rest of its code is kept at hand from step to step.
-    #[inline(always)]
-    fn step_through_a_list(&mut self) -> Flow {
-        let Instruction::SwitchFirst { list, fields, table, fail } = *self.current() else {
-            return Ok(());
-        };
-        let mut code = self.window.get(list);
-        loop {
-            if !code.is(Head::CONS) {
-                return self.jump(fail);
-            }
-            let pair @ [first, rest] = self.heap.first_fields(code);
-            self.window.set_pair(fields, pair);
-            self.branch(first, fields.wrapping_add(2), table)?;
-            if matches!(self.current(), Instruction::MatchPair { .. }) {
-                self.match_pair()?;
-                if matches!(self.current(), Instruction::MatchPair { .. }) {
-                    self.match_pair()?;
-                    self.add_or_subtract()?;
-                }
-            }
-            if matches!(self.current(), Instruction::Pair { .. }) {
-                self.pair()?;
-                self.pair()?;
-            }
-            let Instruction::Advance(rule) = *self.current() else { return Ok(()) };
-            self.window.set(list, rest);
-            self.count_step(rule)?;
-            code = rest;
         }
     }
 

@@ -15,18 +15,6 @@ impl<O: Observer + ?Sized> InnerLoop<'_, O> {
     }
 
     #[inline(always)]
-    pub(super) fn advance(&mut self) -> Flow {
-        let entry = &self.code.instructions[self.code.entries.step as usize];
-        if let (Instruction::Advance(rule), Instruction::SwitchFirst { list, fields, .. }) =
-            (*self.current(), *entry)
-        {
-            self.window.set(list, self.window.get(fields.wrapping_add(1)));
-            self.count_step(rule)?;
-        }
-        self.jump(self.code.entries.step)
-    }
-
-    #[inline(always)]
     pub(super) fn count_step(&mut self, rule: RuleId) -> Flow {
         self.show_step(rule, None, 0);
         self.pause_if_due()

@@ -135,8 +135,14 @@ impl<O: Observer + ?Sized> InnerLoop<'_, O> {
             Instruction::Subtract { to, a, b, .. } => (to, self.small(a)? - self.small(b)?),
             _ => return Ok(()),
         };
-        need(result << self.code.spare_bits >> self.code.spare_bits == result)?;
-        self.give(to, Term::small(result))
+        self.give(to, self.word(result).ok_or(Stopped)?)
+    }
+
+    /// The integer, if it fits a word and needs no wrapping.
+    #[inline(always)]
+    pub(super) fn word(&self, value: i64) -> Option<Term> {
+        let spare_bits = self.code.spare_bits;
+        (value << spare_bits >> spare_bits == value).then(|| Term::small(value))
     }
 
     #[inline(always)]
