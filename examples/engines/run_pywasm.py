@@ -8,20 +8,12 @@ import io
 import pywasm
 import wasmtime
 
-from answers import Outcome, failed, malformed, returned, serve
-from run_wasmtime import ENGINE, result_types
+from answers import Outcome, failed, returned, serve
+from run_wasmtime import run
 
 
-def run(text: str) -> Outcome:
-    """Assemble, validate, instantiate and call."""
-    try:
-        binary = bytes(wasmtime.wat2wasm(text))
-    except wasmtime.WasmtimeError as error:
-        return malformed(error)
-    try:
-        types = result_types(wasmtime.Module(ENGINE, binary))
-    except wasmtime.WasmtimeError as error:
-        return failed("invalid", error)
+def call_main(binary: bytes, _: wasmtime.Module, types: list[str]) -> Outcome:
+    """Instantiate and call."""
     runtime = pywasm.core.Runtime()
     module = pywasm.core.ModuleDesc.from_reader(io.BytesIO(binary))
     try:
@@ -33,4 +25,4 @@ def run(text: str) -> Outcome:
 
 
 if __name__ == "__main__":
-    serve(run)
+    serve(lambda text: run(text, call_main))

@@ -1,5 +1,7 @@
 """Runs modules on wasmtime. Needs `pip install wasmtime`."""
 
+from collections.abc import Callable
+
 import wasmtime
 
 from answers import Outcome, failed, malformed, returned, serve
@@ -19,8 +21,8 @@ def result_types(module: wasmtime.Module) -> list[str]:
     raise wasmtime.WasmtimeError("there is no such `main`")
 
 
-def run(text: str) -> Outcome:
-    """Assemble, validate, instantiate and call."""
+def run(text: str, call: Callable[[bytes, wasmtime.Module, list[str]], Outcome]) -> Outcome:
+    """Assemble and validate, and leave the rest to `call`."""
     try:
         binary = bytes(wasmtime.wat2wasm(text))
     except wasmtime.WasmtimeError as error:
@@ -30,6 +32,11 @@ def run(text: str) -> Outcome:
         types = result_types(module)
     except wasmtime.WasmtimeError as error:
         return failed("invalid", error)
+    return call(binary, module, types)
+
+
+def call_main(_: bytes, module: wasmtime.Module, types: list[str]) -> Outcome:
+    """Instantiate and call."""
     with wasmtime.Store(ENGINE) as store:
         try:
             main = wasmtime.Instance(store, module, []).exports(store)["main"]
@@ -41,4 +48,4 @@ def run(text: str) -> Outcome:
 
 
 if __name__ == "__main__":
-    serve(run)
+    serve(lambda text: run(text, call_main))

@@ -109,6 +109,11 @@ type Way = (RuleId, usize, bool);
 
 /// Premises are watched for this many steps of each program.
 const STEPS_AUDITED: u64 = 5_000;
+/// A mutant that is no fault outlives every program, and must run each to its end. A few long programs
+/// of the official WebAssembly suite took two thirds of the time for that.
+const LONG_STEPS: u64 = 20_000;
+/// The steps of all long programs, up to which every mutant is still tried on them.
+const ALL_LONG_STEPS: u64 = 1_000_000;
 const POOL: usize = 4_000;
 const EFFORT: Effort = Effort::new(POOL, 1_000);
 
@@ -130,7 +135,9 @@ pub fn coverage(language: &Language, suite: &[Sample], seed: u64) -> Coverage {
     let generator = Generator::new(language);
     let mut pool = generate(&generator, seed, POOL);
     let mutants = mutants(language);
-    let search = Searched::of(&pool, EFFORT.among(mutants.len()).bred);
+    let too_long =
+        if tries_all_long(long_programs(suite)) { 0 } else { long_programs(suite).count() };
+    let search = Searched { too_long, ..Searched::of(&pool, EFFORT.among(mutants.len()).bred) };
     // Half of a check's cases have room for all of a stack's sweep.
     let room = generator.stack_typing().map_or(POOL / 4, |_| language.hints().cases / 2);
     pool.extend(sweeps(&generator, seed, room));
@@ -205,6 +212,14 @@ pub fn coverage(language: &Language, suite: &[Sample], seed: u64) -> Coverage {
     }
 }
 
+fn long_programs(suite: &[Sample]) -> impl Iterator<Item = &Sample> {
+    suite.iter().filter(|it| it.run.is_defined() && it.run.steps > LONG_STEPS)
+}
+
+fn tries_all_long<'a>(long: impl Iterator<Item = &'a Sample>) -> bool {
+    long.map(|it| it.run.steps).sum::<u64>() <= ALL_LONG_STEPS
+}
+
 fn survivors(
     generator: &Generator<'_>,
     mutants: &[Mutant],
@@ -215,23 +230,25 @@ fn survivors(
     let (language, effort) = (generator.language(), EFFORT.among(mutants.len()));
     let mut suite: Vec<&Sample> = suite.iter().filter(|sample| sample.run.is_defined()).collect();
     suite.sort_by_key(|sample| sample.run.steps);
-    let survives = |runner: &mut Runner<'_>, mutant| {
-        Some(mutant)
-            .filter(|mutant: &&Mutant| !suite.iter().any(|sample| kills(runner, mutant, sample)))
+    let (short, long) = suite.split_at(suite.partition_point(|it| it.run.steps <= LONG_STEPS));
+    let survives = |mutant: &Mutant, samples: &[&Sample]| {
+        let runner = &mut Runner::new(language);
+        !samples.iter().any(|sample| kills(runner, mutant, sample))
     };
-    let surviving: Vec<&Mutant> =
-        mutants.par_iter().map_init(|| Runner::new(language), survives).flatten().collect();
-    let describe = |(mutant, killer): (&&Mutant, Option<Sample>)| MutantCoverage {
+    let surviving: Vec<&Mutant> = mutants.par_iter().filter(|it| survives(it, short)).collect();
+    let killers = hunt(generator, &surviving, pool, seed, effort);
+    let is_cheap = tries_all_long(long.iter().copied());
+    let is_left = |(mutant, killer): &(&Mutant, Option<Sample>)| {
+        (killer.is_none() && !is_cheap) || survives(mutant, long)
+    };
+    let describe = |(mutant, killer): (&Mutant, Option<Sample>)| MutantCoverage {
         name: mutant.name.clone(),
         description: mutant.description.clone(),
         rules: mutant.subjects.clone(),
         program: killer.map(|killer| killer.text),
     };
-    let mut survivors: Vec<_> = surviving
-        .iter()
-        .zip(hunt(generator, &surviving, pool, seed, effort))
-        .map(describe)
-        .collect();
+    let mut survivors: Vec<_> =
+        surviving.into_par_iter().zip(killers).filter(is_left).map(describe).collect();
     survivors.sort_by_key(|survivor| survivor.program.is_none());
     survivors
 }

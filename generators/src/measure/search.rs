@@ -16,6 +16,8 @@ pub struct Searched {
     pub bred: usize,
     /// How many of the generated programs in a hundred run 20 steps or more.
     pub deep_percent: usize,
+    /// How many of a suite's programs run so long that they were tried only on mutants known to differ.
+    pub too_long: usize,
 }
 
 /// The built-in languages have twice this share or more.
@@ -25,7 +27,12 @@ impl Searched {
     /// Of a search that began with this pool.
     pub fn of(pool: &[Sample], bred: usize) -> Searched {
         let deep = pool.iter().filter(|it| it.run.steps >= DEEP_STEPS).count();
-        Searched { programs: pool.len(), bred, deep_percent: 100 * deep / pool.len().max(1) }
+        Searched {
+            programs: pool.len(),
+            bred,
+            deep_percent: 100 * deep / pool.len().max(1),
+            too_long: 0,
+        }
     }
 
     /// A warning, if so few programs run long that faults may have been missed for that reason.
@@ -39,10 +46,17 @@ impl Searched {
 
 impl fmt::Display for Searched {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Searched { programs, bred, deep_percent } = self;
+        let Searched { programs, bred, deep_percent, too_long } = self;
         write!(
             out,
             "The search tried {programs} generated programs ({deep_percent}% of {DEEP_STEPS} steps or more), and bred {bred} or more for each survivor. A longer one may kill more."
-        )
+        )?;
+        match too_long {
+            0 => Ok(()),
+            _ => write!(
+                out,
+                " The suite's longest programs ({too_long}) were tried only on mutants that a program was found for."
+            ),
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use rulebench_semantics::Tree;
 
-use super::kit::{Depth, Kit, heads_of};
+use super::kit::{Depth, Kit};
 use super::parts::{Binder, has_number};
 use crate::produce::execution::forms::forms;
 use crate::produce::positions::positions;
@@ -104,7 +104,7 @@ pub(super) fn captures(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
         for program in misnamed(kit, &numbered).into_iter().chain([numbered]) {
             let shown = kit.revealed(&program);
             let Some(run) = kit.trials.normal_run(&shown) else { continue };
-            let way = (heads_of(&program), run.rules, run.outcome);
+            let way = (program.constructors(), run.rules, run.outcome);
             if depth == Depth::Whole || !seen.contains(&way) {
                 seen.push(way);
                 found.push(shown);

@@ -1,6 +1,6 @@
 //! What the sweeps have in common: marking a program's blocks, and finding names that are not in use.
 
-use rulebench_semantics::{Head, RuleId, Run, Tree};
+use rulebench_semantics::{RuleId, Run, Tree};
 
 use super::parts::{Parts, has_number, numbered};
 use crate::produce::execution::forms::constants;
@@ -27,15 +27,6 @@ pub(super) struct Kit<'a> {
     pub book: &'a Phrasebook,
     pub parts: &'a Parts,
     pub trials: Trials<'a>,
-}
-
-/// The constructors of a tree, each once.
-pub(super) fn heads_of(tree: &Tree) -> Vec<Head> {
-    let nodes = tree.descendants().filter(|it| matches!(it, Tree::Node(..)));
-    let mut heads: Vec<Head> = nodes.map(Tree::head).collect();
-    heads.sort_unstable();
-    heads.dedup();
-    heads
 }
 
 impl<'a> Kit<'a> {

@@ -3,7 +3,7 @@
 use rulebench_semantics::{Outcome, Tree};
 
 use super::captures::reading;
-use super::kit::{Depth, Kit, heads_of};
+use super::kit::{Depth, Kit};
 use crate::produce::execution::probes::appended;
 use crate::produce::numbers::names_in_rules;
 use crate::produce::spans::{is_word, places, places_among, renamed, size, with_leaves, words};
@@ -25,7 +25,7 @@ fn templates(kit: &mut Kit<'_>) -> Vec<Tree> {
     for entry in
         kit.book.bindings.iter().chain(kit.book.loops.iter().take(2)).filter(|_| !has_blocks)
     {
-        let shape = (heads_of(&entry.program), entry.rules.clone());
+        let shape = (entry.program.constructors(), entry.rules.clone());
         if !seen.contains(&shape) {
             seen.push(shape);
             found.push(entry.program.clone());

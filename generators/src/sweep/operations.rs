@@ -5,7 +5,7 @@ use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, Tree};
 
 use super::about::About;
-use super::kit::{Kit, heads_of};
+use super::kit::Kit;
 use super::parts::has_number;
 use crate::produce::execution::forms::{forms, uniform};
 use crate::produce::phrasebook::Entry;
@@ -84,7 +84,7 @@ pub(super) fn operations(kit: &mut Kit<'_>) -> Vec<Operation> {
         if let Some(construct) = new
             && !operand_spans(kit, &entry.program, None).is_empty()
         {
-            seen.extend(heads_of(&entry.program));
+            seen.extend(entry.program.constructors());
             let operation = Operation { program: entry.program.clone(), construct, frame: None };
             found.extend(on_a_number(kit, &operation).into_iter().chain([operation]));
         }

@@ -39,7 +39,10 @@ fn adding_every_suggestion_closes_every_gap() {
             .flatten()
             .cloned(),
     );
+    // So long a run is tried only on the mutants that a program is known for, and the report says so.
+    programs.push("def L dup ? 1 swap - #L ; ; 200000 #L".to_owned());
     let after = measure(&language, &programs);
+    assert_eq!((before.search.too_long, after.search.too_long), (0, 1));
     assert_eq!((after.rules.covered, after.premises.covered), (41, after.premises.total));
     assert_eq!(after.mutants.killed, before.mutants.killable);
     assert!(after.mutants.killed < after.mutants.total, "survivors are not counted as killed");

@@ -168,9 +168,8 @@ impl<'a> Fault<'a> {
         let is_of_the_run = |it| {
             !matches!(it, Some(Symptom::Rejects | Symptom::IllFormedTarget | Symptom::Crashes))
         };
-        let refuses = self.is_textual
-            && self.witness().symptom != Some(Symptom::WrongResult)
-            && record.sample.run.program.is_some();
+        let refuses =
+            self.is_textual && self.witness().is_refused() && record.sample.run.program.is_some();
         let may_give = refuses
             || record.passes()
             || record.symptom == self.witness().symptom

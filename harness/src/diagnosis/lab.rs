@@ -56,14 +56,8 @@ impl Record {
 
     /// The constructors of its program, each once.
     pub fn forms(&self) -> &[Head] {
-        self.forms.get_or_init(|| {
-            let trees = self.sample.run.program.iter().flat_map(Tree::descendants);
-            let mut heads: Vec<Head> =
-                trees.filter(|it| matches!(it, Tree::Node(..))).map(Tree::head).collect();
-            heads.sort_unstable();
-            heads.dedup();
-            heads
-        })
+        self.forms
+            .get_or_init(|| self.sample.run.program.iter().flat_map(Tree::constructors).collect())
     }
 
     /// Its names of more than one letter. A shrunk program needs those that it has.

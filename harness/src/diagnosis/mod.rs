@@ -43,7 +43,7 @@ pub use self::suspects::Suspects;
 use crate::check::examinee::{Examinee, Observation};
 use crate::check::report::{FaultKind, Finding, Progress};
 
-/// How many failures in a row may bring nothing new. On the public submissions, no new fault came later.
+/// How many failures in a row may bring nothing new. Failures that are left then are counted in a note.
 const PATIENCE: usize = 32;
 
 /// A case, and what the implementation did with it.

@@ -93,7 +93,7 @@ impl<'a> Search<'a, '_> {
         }
         let mut fault = self.study(witness.clone());
         // Any mutant that refuses a text matches a refusal, so a cause tells two refusals apart poorly.
-        let is_refusal = fault.is_textual && witness.symptom != Some(Symptom::WrongResult);
+        let is_refusal = fault.is_textual && witness.is_refused();
         let mut repeated = is_refusal.then(|| self.repeated(&fault)).flatten();
         if repeated.is_none() {
             self.name_cause(&mut fault, None);

@@ -103,6 +103,15 @@ impl Tree {
         })
     }
 
+    /// The constructors of its nodes, each once and in order.
+    pub fn constructors(&self) -> Vec<Head> {
+        let nodes = self.descendants().filter(|it| matches!(it, Tree::Node(..)));
+        let mut heads: Vec<Head> = nodes.map(Tree::head).collect();
+        heads.sort_unstable();
+        heads.dedup();
+        heads
+    }
+
     /// Rebuilds the tree from the leaves up, passing each part through `change`.
     pub fn rewrite(&self, change: &mut impl FnMut(Tree) -> Tree) -> Tree {
         let children =

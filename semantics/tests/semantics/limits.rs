@@ -108,3 +108,10 @@ fn equations_and_premises_that_never_end_are_refused() {
             .unwrap();
     assert_refused(&Runner::new(&circular).run("let _ = trace 1", limits), "memory");
 }
+
+#[test]
+fn a_memory_of_four_gibibytes_costs_only_what_is_written() {
+    let module = r#"(module (func (result i32) i32.const -4 i32.const 7 i32.store i32.const -4 i32.load)
+        (memory 65536) (export "main" (func 0)))"#;
+    assert_eq!(run("wasm", module, with_memory(1 << 20)).outcome.output, ["i32:7"]);
+}

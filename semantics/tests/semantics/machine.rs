@@ -123,3 +123,50 @@ fn a_parse_error_gives_its_place_and_cause() {
         assert!(found.starts_with(message), "{found}");
     }
 }
+
+/// Each variant is nearly a shuffle, which the machine takes with no instruction.
+#[test]
+fn a_stack_rule_is_no_shuffle_if_more_decides_whether_it_applies() {
+    let swap = "x :: y :: S, E, T, Swap :: P";
+    let variants = [
+        (
+            r#"Rule(name: "swap", from: "x :: x :: S, E, T, Swap :: P", to: "x :: S, E, T, P")"#
+                .to_owned(),
+            None,
+        ),
+        (
+            format!(
+                r#"Rule(name: "swap", from: "{swap}", when: ["x < y"], to: "y :: x :: S, E, T, P")"#
+            ),
+            None,
+        ),
+        (
+            format!(r#"Rule(name: "swap", from: "{swap}", to: "y - x :: y :: S, E, T, P")"#),
+            Some("-5 2"),
+        ),
+        (
+            format!(r#"Rule(name: "swap", from: "{swap}", to: "y - x :: x + y :: S, E, T, P")"#),
+            Some("-5 9"),
+        ),
+        (
+            format!(
+                r#"Rule(name: "swap", from: "{swap}", to: "x :: x :: S, E, 'swapped' :: T, P")"#
+            ),
+            Some("swapped 7 7"),
+        ),
+    ];
+    for (rule, printed) in variants {
+        let text =
+            format!(r#"Language(format: 2, name: "odd", extends: "cs320-stack", rules: [{rule}])"#);
+        let outcome = judge(&Language::from_text(&text).unwrap(), "2 7 swap . .");
+        let found = (outcome.status == Status::Ok).then(|| outcome.output.join(" "));
+        assert_eq!(found.as_deref(), printed, "{rule}");
+    }
+}
+
+#[test]
+fn a_recursive_function_is_unrolled_anew_for_another_body() {
+    let program = "let f n = if n = 0 then 1 else f (n - 1) let _ = trace (f 2)
+                   let f n = if n = 0 then 2 else f (n - 1) let _ = trace (f 2)";
+    assert_eq!(judge(&Language::load("cs320-fun").unwrap(), program).output, ["1", "2"]);
+}
