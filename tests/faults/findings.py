@@ -7,7 +7,6 @@ The languages' known mistakes are left out, since a fault may be one of them.
 import argparse
 import json
 import os
-import re
 import shlex
 import sys
 import tempfile
@@ -16,14 +15,7 @@ from concurrent.futures import ThreadPoolExecutor
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from run import Implementation, Report, call
-
-
-def without_mistakes(rulebench: str, language: str, scratch: Path) -> Path:
-    source = call([rulebench, "languages", "--source", language], statuses=(0,))
-    path = scratch / f"{language}.ron"
-    path.write_text(re.sub(r"(?ms)^    mistakes: \[\n.*?^    \],\n", "", source))
-    return path
+from run import Implementation, Report, call, without_mistakes
 
 
 def is_named(fault: Implementation, names: list[str]) -> bool:

@@ -9,6 +9,7 @@ import argparse
 import csv
 import json
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -127,6 +128,14 @@ def call(command: list[str], text: str = "", statuses: tuple[int, ...] = (0, 1))
     if done.returncode not in statuses:
         sys.exit(f"{shlex.join(command)} ended with status {done.returncode}\n{done.stderr}")
     return done.stdout
+
+
+def without_mistakes(rulebench: str, language: str, scratch: Path) -> Path:
+    """A copy of a built-in that lists no known mistakes, since a fault may be one of them."""
+    source = call([rulebench, "languages", "--source", language], statuses=(0,))
+    path = scratch / f"{language}.ron"
+    path.write_text(re.sub(r"(?ms)^    mistakes: \[\n.*?^    \],\n", "", source))
+    return path
 
 
 def observed(outcome: Report) -> Report:

@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Grade the planted faults, and ask whether the points are lost where the fault is.
 
-    tests/faults/scores.py target/release/rulebench [--seed S] [--keep DIR] [--verbose] [LANG...]
+    tests/faults/scores.py target/release/rulebench [--set NAME] [--keep DIR] [--verbose] [LANG...]
 
 A fault is of one rule if each of its labelled suspects that the corpus grades is a rule, and its
 kind is not one of reading text. It is placed if one of those rules keeps the least share of its
@@ -20,7 +20,7 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
 
-from run import LANGUAGES, Implementation, call, load, load_set
+from run import LANGUAGES, SETS, Implementation, call, load_set, without_mistakes
 
 KINDS_OF_TEXT = {"grouping", "nesting", "layout", "ill-formed"}
 NO_RULES = {"student", "id", "score", "status", "passed", "cases", "page", "late", "notes"}
@@ -83,6 +83,9 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("rulebench", help="the binary to test")
     parser.add_argument("languages", nargs="*", metavar="LANG", help="default: all")
+    parser.add_argument(
+        "--set", choices=SETS, action="append", help="a folder of faults; default: one-rule"
+    )
     parser.add_argument("--seed", default="1", help="of the corpora")
     parser.add_argument("--verbose", action="store_true", help="list the faults that fall short")
     parser.add_argument(
@@ -91,12 +94,13 @@ def main() -> int:
     options = parser.parse_intermixed_args()
     everything: list[Graded] = []
     for language in options.languages or LANGUAGES:
-        faults = [it for it in load(language) + load_set("further", language) if it.edits]
+        faults = [it for name in options.set or ["one-rule"] for it in load_set(name, language)]
         results: list[Graded] = []
         with tempfile.TemporaryDirectory() as scratch:
             corpus = Path(options.keep or scratch, language)
             if not (corpus / "cases.jsonl").exists():
-                build = ["corpus", language, "--seed", options.seed, "--out", str(corpus)]
+                file = without_mistakes(options.rulebench, language, Path(scratch))
+                build = ["corpus", str(file), "--seed", options.seed, "--out", str(corpus)]
                 call([options.rulebench, *build], statuses=(0,))
             for compiler in sorted({fault.compiler for fault in faults}):
                 own = [fault for fault in faults if fault.compiler == compiler]
@@ -109,13 +113,6 @@ def main() -> int:
                 print(f"  {it.fault.id} {it.score}: {it.fault.suspects} {own_share}; {worst}")
         print(summary(language, results), flush=True)
         everything += results
-    languages = options.languages or LANGUAGES
-    further = {(it.language, it.id) for name in languages for it in load_set("further", name)}
-    for name, is_further in [("first tables", False), ("further/", True)]:
-        own_results = [
-            it for it in everything if ((it.fault.language, it.fault.id) in further) == is_further
-        ]
-        print(summary(name, own_results))
     print(summary("all", everything))
     return 0
 
