@@ -1,8 +1,8 @@
-//! Where two texts differ.
+//! Where two texts differ, or two outputs.
 
 use std::ops::Range;
 
-use rulebench_semantics::Language;
+use rulebench_semantics::{Language, Outcome};
 
 /// The stretch of each text that is left when what they begin and end with is taken away. Where
 /// only the whitespace differs, that is the place of the first difference.
@@ -24,4 +24,10 @@ pub(super) fn difference(language: &Language, texts: [&str; 2]) -> [Range<usize>
         }
         own => own[0].start..own[own.len() - 1].end,
     })
+}
+
+/// The place of the first line that is missing, extra or wrong.
+pub(super) fn first_wrong_line(expected: &Outcome, actual: &Outcome) -> Option<usize> {
+    (0..expected.output.len().max(actual.output.len()))
+        .find(|&line| expected.output.get(line) != actual.output.get(line))
 }

@@ -3,8 +3,9 @@
 use std::ops::ControlFlow;
 
 use rulebench_generators::{Mutant, Sample};
-use rulebench_semantics::{Language, Outcome, Runner, Status, Step, Traced};
+use rulebench_semantics::{Language, Runner, Status, Step, Traced};
 
+use super::difference::first_wrong_line;
 use crate::check::examinee::{Observation, target_limits};
 use crate::check::report::{Divergence, FaultKind, Finding, StepSource, TargetStep};
 use crate::check::steps;
@@ -133,11 +134,6 @@ fn divergence(
         expected: own,
         actual,
     })
-}
-
-fn first_wrong_line(expected: &Outcome, actual: &Outcome) -> Option<usize> {
-    (0..expected.output.len().max(actual.output.len()))
-        .find(|&line| expected.output.get(line) != actual.output.get(line))
 }
 
 /// Text as code in a sentence: short, on one line, and with no backtick of its own.

@@ -17,6 +17,8 @@ use crate::check::agreement::Agreement;
 use crate::check::report::FaultKind;
 
 pub(super) const MOST_SUSPECTS: usize = 3;
+/// On WebAssembly engines, the rules that only carry a value out score a tenth of the faulty one or less.
+const FAR_BEHIND: f64 = 0.2;
 
 #[derive(Clone)]
 pub(super) struct Fault<'a> {
@@ -104,9 +106,15 @@ impl<'a> Fault<'a> {
         self.suspects.first().map(|it| it.0)
     }
 
+    /// The suspects that are not far behind the first, with their scores.
+    pub fn contenders(&self) -> impl Iterator<Item = &(RuleId, f64)> {
+        let best = self.suspects.first().map_or(0.0, |it| it.1.min(1.0));
+        self.suspects.iter().filter(move |it| !(0.0..FAR_BEHIND * best).contains(&it.1))
+    }
+
     /// The suspects that a finding would name, but for any that only shows what went wrong.
     pub fn likely_rules(&self) -> RuleSet {
-        let named = self.suspects.iter().take(MOST_SUSPECTS).filter(|it| it.1 > 0.0).map(|it| it.0);
+        let named = self.contenders().take(MOST_SUSPECTS).filter(|it| it.1 > 0.0).map(|it| it.0);
         named
             .filter(|&it| !self.observers.contains(it) || Some(it) == self.first_suspect())
             .collect()
@@ -129,9 +137,15 @@ impl<'a> Fault<'a> {
             && (own.ends_normally() || !old.ends_normally())
     }
 
-    /// As `is_smaller_than`, where the other has no cause that might not fit this witness.
+    /// Whether it is much smaller, or has an answer where the other has none. A cause of the other
+    /// might not fit this witness.
     pub fn is_plainer_than(&self, other: &Fault<'_>) -> bool {
-        self.is_smaller_than(other) && !other.is_modelled()
+        let [own, old] = [self, other].map(Fault::witness);
+        let answers = own.symptom == Some(Symptom::WrongResult)
+            && old.gives_no_answer()
+            && !other.is_textual
+            && 2 * own.sample.text.len() <= 3 * old.sample.text.len();
+        (self.is_smaller_than(other) || answers) && !other.is_modelled()
     }
 
     /// Takes the witness of a repeat for its own.
@@ -251,8 +265,17 @@ impl Bounds for Apart<'_, '_> {
             && (!is_touched(sample) || is_touched(&smallest.sample))
     }
 
-    fn keeps(&mut self, record: &Record) -> bool {
-        !self.model.explains(self.agreement, &mut self.runner, record)
+    fn keeps(&mut self, smallest: &Record, record: &Record) -> bool {
+        // Two faults of one rule have one sign, and only the ways that they go wrong tell them apart.
+        let takes_on_its_look = |fault: &Fault<'_>| {
+            let look = fault.witness().shape();
+            !fault.is_textual
+                && (record.shape() == look && smallest.shape() != look)
+                && (self.stays_normal && smallest.ends_normally())
+                && fault.has_sign(self.agreement.language, record)
+        };
+        !self.faults.iter().any(takes_on_its_look)
+            && !self.model.explains(self.agreement, &mut self.runner, record)
     }
 }
 

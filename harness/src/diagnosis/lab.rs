@@ -8,6 +8,7 @@ use rulebench_generators::{Generator, Sample, Sampler};
 use rulebench_semantics::{Head, Language, Outcome, RuleId, Status, Tree};
 use rustc_hash::FxHashMap;
 
+use super::difference::first_wrong_line;
 use super::suspects::Suspects;
 use super::traits::{Trait, traits};
 use crate::check::agreement::Agreement;
@@ -70,10 +71,10 @@ impl Record {
     /// The first line or final value that is wrong, and what it should be.
     pub fn wrong_value(&self) -> Option<[Option<&String>; 2]> {
         let (expected, actual) = (&self.sample.run.outcome, &self.seen.outcome);
-        let lines = 0..expected.output.len().max(actual.output.len());
-        let lines = lines.map(|at| [expected, actual].map(|it| it.output.get(at)));
+        let line = first_wrong_line(expected, actual)
+            .map(|at| [expected, actual].map(|it| it.output.get(at)));
         let finals = expected.finals.iter().map(|(name, own)| [Some(own), actual.finals.get(name)]);
-        lines.chain(finals).find(|[own, given]| own != given)
+        line.into_iter().chain(finals).find(|[own, given]| own != given)
     }
 
     pub fn passes(&self) -> bool {

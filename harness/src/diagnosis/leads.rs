@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::fault::{Fault, spoils};
 use super::lab::{Record, Symptom};
-use super::state::{Search, Standing};
+use super::state::{DeadEnd, Search, Standing};
 use crate::check::report::Progress;
 
 /// To examine a hang takes about as long as to examine this many other failures.
@@ -69,11 +69,11 @@ impl Search<'_, '_> {
 
     /// How many examined failures came to a witness that this one could shrink to. Those that ended as it does count twice.
     fn staleness(&self, record: &Record) -> usize {
-        let could_shrink_to = |witness: &Record| {
+        let could_shrink_to = |DeadEnd { witness, is_of_the_run, .. }: &&DeadEnd| {
             witness.sample.run.rules.is_subset(&record.sample.run.rules)
-                && witness.forms().iter().all(|it| record.forms().contains(it))
+                && (*is_of_the_run || witness.forms().iter().all(|it| record.forms().contains(it)))
         };
-        let stale = self.dead_ends.iter().filter(|it| could_shrink_to(&it.witness));
+        let stale = self.dead_ends.iter().filter(could_shrink_to);
         stale.map(|it| if it.shape == record.shape() { 2 } else { 1 }).sum()
     }
 }

@@ -12,7 +12,7 @@ pub(super) trait Bounds {
     /// Before the implementation is asked.
     fn admits(&mut self, smallest: &Record, sample: &Sample) -> bool;
     /// Once it has failed.
-    fn keeps(&mut self, record: &Record) -> bool;
+    fn keeps(&mut self, smallest: &Record, record: &Record) -> bool;
 }
 
 const MOST_ASKED: usize = 600;
@@ -44,7 +44,7 @@ pub(super) fn reduce(
             return ControlFlow::Break(());
         }
         let Some(record) = lab.ask(sample.clone()) else { return ControlFlow::Continue(false) };
-        let is_kept = record.symptom == failure.symptom && bounds.keeps(&record);
+        let is_kept = record.symptom == failure.symptom && bounds.keeps(smallest, &record);
         if is_kept {
             *smallest = record;
         }

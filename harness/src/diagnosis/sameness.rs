@@ -205,7 +205,7 @@ impl<'a> Pair<'_, 'a> {
                 || (construct.is_some() && language.construct_of(rule) == construct)
         };
         let is_related = match new.first_suspect() {
-            Some(suspect) => blamed.iter().any(|it| is_beside(suspect, it)),
+            Some(suspect) => known.blamed().iter().any(|it| is_beside(suspect, it)),
             None => known.suspects.is_empty(),
         };
         let (is_step, shares_blame) =
@@ -220,6 +220,9 @@ impl<'a> Pair<'_, 'a> {
                     && !self.differ_in(|it| it.contrast.passes_renamed()));
             let is_near = shares_blame || (is_related && (is_step || !known.is_confirmed()));
             return (new.is_touched && is_related) || (looks_the_same && is_near);
+        }
+        if self.has_a_cause_elsewhere() {
+            return false;
         }
         // A crash that needs several rules together is not behind a wrong result that lacks some of them.
         if own.symptom == Some(Symptom::Crashes)
@@ -252,6 +255,19 @@ impl<'a> Pair<'_, 'a> {
             || run_alike
             || self.give_one_wrong_value()
             || (is_near && !is_of_scope && !self.are_unlike())
+    }
+
+    /// Whether the new one has a likely cause in a form that the known one does not run.
+    fn has_a_cause_elsewhere(&self) -> bool {
+        let Pair { language, known, new } = *self;
+        let run = &known.witness().sample.run.rules;
+        let is_elsewhere = |&rule: &RuleId| {
+            let construct = language.construct_of(rule);
+            construct.is_some() && run.iter().all(|it| language.construct_of(it) != construct)
+        };
+        let cause = new.causes.first().filter(|it| it.is_likely());
+        cause.is_some_and(|it| matches!(&it.suspect.mutant.rules[..], [rule] if is_elsewhere(rule)))
+            && !self.meet()
     }
 
     /// Whether the new one goes through a likely rule of the known one, and the rest of its rules mostly work.

@@ -58,10 +58,17 @@ impl<'a> Search<'a, '_> {
 
     /// The fault that a failure comes down to, which may be a new one.
     pub fn examine(&mut self, lead: &Arc<Record>) -> Option<usize> {
-        let language = self.lab.language;
         let witness = self.shrunk(lead);
-        let mut witness = self.without_its_handler(&witness).unwrap_or(witness);
-        self.dead_ends.push(DeadEnd { witness: witness.clone(), shape: lead.shape() });
+        let witness = self.without_its_handler(&witness).unwrap_or(witness);
+        let fault = self.fault_behind(witness.clone(), lead);
+        let is_of_the_run = fault.is_some_and(|it| !self.faults[it].is_textual);
+        self.dead_ends.push(DeadEnd { witness, shape: lead.shape(), is_of_the_run });
+        fault
+    }
+
+    /// `witness` is what `lead` has shrunk to.
+    fn fault_behind(&mut self, mut witness: Arc<Record>, lead: &Arc<Record>) -> Option<usize> {
+        let language = self.lab.language;
         if let Some(known) = self.known(&witness) {
             return Some(known);
         }

@@ -37,6 +37,8 @@ pub(super) struct Search<'a, 'b> {
 pub(super) struct DeadEnd {
     pub witness: Arc<Record>,
     pub shape: Shape,
+    /// Whether it came down to a fault of the run, so that its forms which never run are only filling.
+    pub is_of_the_run: bool,
 }
 
 const MOST_FAULTS: usize = 20;

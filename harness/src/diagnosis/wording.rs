@@ -210,7 +210,7 @@ fn suspects(lab: &Lab<'_, '_>, fault: &Fault<'_>, twin: Option<&Record>) -> Vec<
     names.extend(wrong_final.clone().filter(|_| mutants().next().is_some_and(is_of_the_end)));
     if names.is_empty() {
         // A rule that nearly every program uses has a score below 0, and below -1 if most of those pass.
-        names.extend(fault.suspects.iter().filter(|it| it.1 >= -1.0).map(|it| named(it.0)));
+        names.extend(fault.contenders().filter(|it| it.1 >= -1.0).map(|it| named(it.0)));
     }
     let is_of_width = fault.witness().has_large_number() && !has_widths(language);
     names.extend(is_of_width.then(|| "integers".to_owned()));

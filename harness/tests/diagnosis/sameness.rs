@@ -1,6 +1,6 @@
 //! One fault is one finding in whatever way it shows, and two that look alike are two.
 
-use rulebench_harness::{FaultKind, Report};
+use rulebench_harness::{FaultKind, Finding, Report};
 use rulebench_semantics::{Language, Outcome, Status, Tree};
 
 use crate::experiments::{check, run, variant};
@@ -114,4 +114,34 @@ fn a_crash_in_printing_one_kind_of_value_does_not_take_in_a_wrong_result_that_is
     let mut kinds: Vec<FaultKind> = report.findings.iter().map(|it| it.kind).collect();
     kinds.sort_by_key(|it| *it == FaultKind::Crash);
     assert_eq!(kinds, [FaultKind::Semantics, FaultKind::Crash], "{:?}", programs(&report));
+}
+
+#[test]
+fn two_faults_of_one_rule_that_go_wrong_in_opposite_ways_are_two_findings() {
+    let language = Language::load("cs320-log").unwrap();
+    let odd = variant(
+        "cs320-log",
+        r#"Rule(name: "tryEnd", from: "S, E, L, [], Handler(R, F, H, P) :: K", to: "after(S, R), E, L, next(S, H) ++ P, K")],
+           functions: [
+               Function(name: "after", cases: ["after(v :: _, _) = [v]", "after([], R) = 0 :: R"]),
+               Function(name: "next", cases: ["next(_ :: _, _) = []", "next([], H) = H"])"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    assert_eq!(suspects(&report), ["tryEnd"; 2], "{:?}", programs(&report));
+    let prints_more = |it: &Finding| it.actual.output.len() > it.expected.output.len();
+    assert_ne!(prints_more(&report.findings[0]), prints_more(&report.findings[1]));
+}
+
+#[test]
+fn faults_of_two_instructions_are_not_joined_by_the_rules_that_carry_their_operands() {
+    let bytes = include_str!("../../../examples/bytes.ron");
+    let language = Language::from_text(bytes).unwrap();
+    // No mutant gives either, so no cause can tell them apart.
+    let odd = bytes.replace("a / b :: S", "a / b + bit(b == 2) :: S");
+    let odd = odd.replace("unsigned(8, a + b) :: S", "unsigned(8, a + b + bit(a == 255)) :: S");
+    let odd = Language::from_text(&odd).unwrap();
+    let report = check(&language, |program| run(&odd, program));
+    let mut rules: Vec<_> = report.findings.iter().map(|it| it.rules.join(" ")).collect();
+    rules.sort();
+    assert_eq!(rules, ["add", "div"], "{:?}", programs(&report));
 }
