@@ -140,3 +140,14 @@ fn a_case_that_is_wrong_or_open_is_not_added() {
         assert!(build(stack(), &options).err().unwrap().to_string().contains(cause));
     }
 }
+
+#[test]
+fn a_form_gets_no_case_in_which_only_another_forms_rule_brings_it_in() {
+    let language = Language::load("pfl-machine").unwrap();
+    let cases = build(language, &BuildOptions::default()).unwrap().corpus.cases;
+    // A loop steps to a branch, but an implementation need not.
+    let of_branches: Vec<_> =
+        cases.iter().filter(|it| it.rules.iter().any(|it| it.starts_with("branch"))).collect();
+    assert!(of_branches.len() >= 4);
+    assert!(of_branches.iter().all(|it| it.program.contains("Branch")), "{of_branches:?}");
+}

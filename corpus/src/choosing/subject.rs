@@ -4,6 +4,7 @@
 //! of the stack, say, or inside a call. So a case shows a pair of a mutant and a context.
 
 use rulebench_generators::{Kill, Sample};
+use rulebench_semantics::core::Expr;
 use rulebench_semantics::{RuleId, RuleSet, Runner};
 
 use super::contexts::{Context, Contexts};
@@ -32,6 +33,8 @@ pub(crate) struct Subject {
     pub most_rules: usize,
     /// The rules that the simplest programs against its mutants use. Any other is clutter.
     pub companions: RuleSet,
+    /// The rules that its cases must not use.
+    detours: RuleSet,
 }
 
 /// What a program would show of a subject.
@@ -61,13 +64,17 @@ impl Subject {
         let subject = |rule: RuleId| {
             let mutants = own_mutants(offers, rule, &shortest_killers);
             let killers = mutants.iter().filter_map(|&mutant| shortest_killers[mutant]);
-            let mut killers: Vec<_> =
-                killers.filter(|killer| killer.sample.run.rules.contains(rule)).collect();
+            let detours = detours(offers, rule);
+            let is_user = |offer: &&Offer| {
+                let rules = &offer.sample.run.rules;
+                rules.contains(rule) && !rules.meets(&detours)
+            };
+            let mut killers: Vec<_> = killers.filter(is_user).collect();
             killers.sort_by_key(|killer| killer.tokens);
             let mut users = plain.iter().map(|&offer| &offers.all[offer]);
             // The very shortest may hide most of what the rule does.
-            let typical = (killers.get(killers.len() * 3 / 4).copied())
-                .or_else(|| users.find(|it| it.sample.run.rules.contains(rule)))?;
+            let typical =
+                killers.get(killers.len() * 3 / 4).copied().or_else(|| users.find(is_user))?;
             let longest = typical.tokens + typical.tokens.max(SPARE_TOKENS);
             let most_rules = typical.sample.run.rules.len() + SPARE_RULES;
             let companions = killers
@@ -75,7 +82,7 @@ impl Subject {
                 .chain([&typical])
                 .flat_map(|it| it.sample.run.rules.iter())
                 .collect();
-            Some(Subject { rule, mutants, longest, most_rules, companions })
+            Some(Subject { rule, mutants, longest, most_rules, companions, detours })
         };
         let rules = language.rule_ids().filter(|&rule| scope.tests(language, rule));
         rules.filter_map(subject).collect()
@@ -84,7 +91,10 @@ impl Subject {
     /// Whether a program of so many tokens is simple enough to be one of its cases.
     pub(crate) fn admits(&self, sample: &Sample, tokens: usize) -> bool {
         let rules = &sample.run.rules;
-        rules.contains(self.rule) && tokens <= self.longest && rules.len() <= self.most_rules
+        rules.contains(self.rule)
+            && !rules.meets(&self.detours)
+            && tokens <= self.longest
+            && rules.len() <= self.most_rules
     }
 
     /// Which of the `wanted` kills a sample makes.
@@ -133,6 +143,25 @@ impl Subject {
         });
         weighed.collect()
     }
+}
+
+/// The rules of other forms that bring in this rule's form, as a loop's does a block. An implementation
+/// need not go that way, so a run that does shows nothing of this rule. There are none if every run must.
+fn detours(offers: &Offers<'_>, rule: RuleId) -> RuleSet {
+    let (language, constructs) = (offers.generator.language(), offers.generator.constructs());
+    let has_form = |terms: &[Expr]| {
+        let mut is_form =
+            |it: &Expr| matches!(it, Expr::Node(head, _) if Some(*head) == constructs[rule]);
+        terms.iter().any(|it| it.any(&mut is_form))
+    };
+    let brings_it_in = |&other: &RuleId| {
+        let clause = &language.semantics().rules[other].clause;
+        constructs[other].is_some() && has_form(&clause.outputs) && !has_form(&clause.inputs)
+    };
+    let detours: RuleSet = language.rule_ids().filter(brings_it_in).collect();
+    let mut runs = offers.plain().map(|it| &offers.all[it].sample.run.rules);
+    let is_needless = runs.any(|it| it.contains(rule) && !it.meets(&detours));
+    if is_needless { detours } else { RuleSet::default() }
 }
 
 /// Of those that some program kills, the ones that are most its own.
