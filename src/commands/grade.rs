@@ -6,7 +6,7 @@ use anyhow::{Result, anyhow, bail};
 use rulebench_corpus::{Assignment, Corpus, Part};
 use rulebench_grading::{
     Batch, GradeOptions, Gradebook, Graded, Grader, Launcher, Method, PathsAre, Roster, Row,
-    Rubric, Shard, adapter_of,
+    Rubric, Shard, State, adapter_of,
 };
 use rulebench_harness::{Containment, Scratch, User, missing_protection};
 use rulebench_reports::terminal::{count, visible};
@@ -189,6 +189,11 @@ impl Arguments {
         drop(bar);
         for row in graded.rows.iter().filter(|row| students.iter().any(|it| it.name == row.name)) {
             row.grade.notes().iter().for_each(|it| console::note(&format!("{}: {it}", row.name)));
+        }
+        if graded.rows.iter().all(|row| row.grade.state() == State::NoEntryPoint) {
+            console::note(
+                "nobody has the entry point: --adapter names the students' programming language, and --setting entry=NAME their function",
+            );
         }
         if let kept @ 1.. = kept.into_inner() {
             console::note(&format!("kept {} from an earlier run", count(kept, "result")));

@@ -121,3 +121,12 @@ fn the_pages_open() {
     let script = "return [texts('.listing tbody th').includes('twice'), all('.finding').length > 0, overflows()]";
     assert_eq!(evaluate(&desk.page("faulty"), script), json!([true, true, false]));
 }
+
+#[test]
+fn a_class_in_another_programming_language_gets_a_hint() {
+    let desk = Desk::new();
+    desk.write("class/ada/main.py", "def solve(): pass");
+    assert!(desk.succeeds("grade corpus --each class --out out").contains("--adapter"));
+    desk.write("class/bo.sh", RIGHT);
+    assert!(!desk.succeeds("grade corpus --each class --out out").contains("--adapter"));
+}
