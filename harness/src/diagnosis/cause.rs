@@ -83,6 +83,8 @@ pub(super) struct Cause<'a> {
     refutations: usize,
     /// The implementation gave a third answer.
     misses: usize,
+    /// It gave a third answer, on a program that another fault may have spoilt.
+    excused: usize,
     /// The implementation was right, on a program that another fault may have mended by chance.
     doubts: usize,
     /// Those misses that use no rule beyond the witness's and the mutant's, which another fault can hardly explain.
@@ -108,7 +110,12 @@ impl Cause<'_> {
         self.refutations + self.misses == 0
     }
 
-    pub fn is_borne_out(&self) -> bool {
+    /// Whether it may be listed beside a confirmed cause. No experiment was aimed at it, so it gets no excuses.
+    pub fn is_spotless(&self) -> bool {
+        self.is_borne_out() && self.excused == 0
+    }
+
+    fn is_borne_out(&self) -> bool {
         self.is_unrefuted() && self.agreements >= FEWEST_AGREEMENTS
     }
 
@@ -227,6 +234,7 @@ impl<'a> Background<'a, '_> {
             agreements: 0,
             refutations: 0,
             misses: 0,
+            excused: 0,
             doubts: 0,
             near_misses: 0,
             is_wide_enough: false,
@@ -282,7 +290,8 @@ impl<'a> Background<'a, '_> {
                     cause.misses += 1;
                     cause.near_misses += usize::from(record.sample.run.rules.is_subset(&near));
                 }
-                _ => {}
+                (false, false) => cause.excused += usize::from(without.is_empty()),
+                (true, true) => {}
             }
         }
         let is_slight = |(change, it): &&(Change, Arc<Record>)| {
@@ -305,7 +314,15 @@ impl<'a> Background<'a, '_> {
             .filter(is_mended)
             .collect();
         let has_its_cure = mended.is_empty() || mended.iter().any(|it| it.1.passes());
-        Cause { is_wide_enough: has_its_cure && covered.len() >= 4 * left.len(), ..cause }
+        // An error that is never raised is lost in all the places where one that is put off would be.
+        let fails_without_it = contrast.alike().any(|(change, it)| {
+            *change == Change::Removal
+                && suspect.mutant.rules.iter().any(|&rule| it.sample.run.rules.contains(rule))
+                && suspect.predict(agreement, runner, &it.sample).is_none()
+                && !(self.spoils)(it)
+        });
+        let is_wide_enough = has_its_cure && !fails_without_it && covered.len() >= 4 * left.len();
+        Cause { is_wide_enough, ..cause }
     }
 }
 

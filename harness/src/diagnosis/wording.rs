@@ -66,7 +66,7 @@ pub(super) fn finding(
         .and_then(|it| sentence(language, it, witness, &finding.rules[0]))
         .into_iter()
         .collect();
-    let relatives = fault.relatives.iter().filter(|it| it.is_borne_out() && !sentences.is_empty());
+    let relatives = fault.relatives.iter().filter(|it| it.is_spotless() && !sentences.is_empty());
     let relatives =
         listed(relatives.filter_map(|it| it.suspect.mutant.subjects.first()).map(|it| code(it)));
     sentences.extend(relatives.map(|names| format!("The same goes for {names}.")));

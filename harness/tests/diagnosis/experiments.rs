@@ -169,3 +169,19 @@ fn a_fault_of_one_instruction_is_put_down_to_its_step_alone() {
         assert!(rules[0] == rule && rules.iter().all(|it| !it.ends_with("-ok")), "{rules:?}");
     }
 }
+
+#[test]
+fn a_cause_lists_the_other_rules_that_have_it_and_none_that_is_wrong_in_another_way() {
+    let language = Language::load("pfl-machine").unwrap();
+    let odd = variant(
+        "pfl-machine",
+        r#"Rule(name: "leUnderflow", from: "Le :: C, S, M", when: ["short(S)"], to: "C, S, M"),
+           Rule(name: "subUnderflow", from: "Sub :: C, S, M", when: ["short(S)"], to: "C, S, M"),
+           Rule(name: "negType", from: "Neg :: C, t :: S, M", when: ["int(t)"], to: "C, 0 - t :: S, M"),
+           Rule(name: "subType", from: "Sub :: C, t :: s :: S, M", when: ["not (int(t) and int(s))"], to: "C, 0 :: S, M")"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    let said: String = report.findings.iter().map(|it| it.explanation.as_str()).collect();
+    assert!(said.contains("`leUnderflow`") && said.contains("`subUnderflow`"), "{said}");
+    assert!(!said.contains("Type`"), "{said}");
+}
