@@ -90,8 +90,13 @@ impl Checker<'_> {
             notes.push("Its answer to a program can depend on the programs before it, so each was given a fresh process.".to_owned());
         }
         if let left @ 1.. = self.suite.samples.len() - trials.len() {
+            let were = if left == 1 {
+                "case was not run, because it is"
+            } else {
+                "cases were not run, because they are"
+            };
             notes.push(format!(
-                "{left} cases were not run, because they are like cases on which the implementation did not end or died. Check again once these faults are mended."
+                "{left} {were} like cases on which the implementation did not end or died. Check again once these faults are mended."
             ));
         }
         notes.extend(diagnosis.notes);

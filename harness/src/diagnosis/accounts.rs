@@ -40,7 +40,9 @@ impl Search<'_, '_> {
                 .flat_map(|wide| (0..faults.len()).map(move |narrow| (wide, narrow)));
             let covers = |&(wide, narrow): &(usize, usize)| {
                 let [known, new] = [wide, narrow].map(|it| &faults[it]);
-                let model = Model::of(known.modelled().map(|it| it.suspect).collect());
+                let relatives = known.relatives.iter().filter(|it| it.is_spotless());
+                let stated = known.causes.first().into_iter().chain(relatives);
+                let model = Model::of(stated.map(|it| it.suspect).collect());
                 wide != narrow
                     && (Pair { language, known, new }.is_seen_late()
                         || (known.is_textual == new.is_textual

@@ -158,6 +158,17 @@ impl<'a> Fault<'a> {
         (self.kind, self.mostly_failing) = (kind, mostly_failing);
         (self.contrast, self.suspects, self.siblings) = (contrast, suspects, siblings);
         (self.triggers, self.matching) = (triggers, matching);
+        self.causes.retain(Cause::is_likely);
+        if self.causes.is_empty() {
+            self.relatives.clear();
+        }
+        // If the old witness runs the rules that are blamed now, those that it was put down to were bystanders.
+        let blamed = self.blamed();
+        if let Some(Sign::Rules(first)) = self.signs.first_mut()
+            && blamed.meets(&self.repeats[0].sample.run.rules)
+        {
+            *first = blamed;
+        }
     }
 
     /// The rules that it is put down to.

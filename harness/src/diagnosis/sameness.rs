@@ -103,8 +103,8 @@ impl<'a> Pair<'_, 'a> {
         let (Pair { language, known, new }, [own, other]) = (*self, self.witnesses());
         let are_of_the_run = self.both().iter().all(|it| !it.is_textual && !it.is_unsteady);
         let is_smaller = own.sample.text.len() <= other.sample.text.len();
-        let are_alike =
-            (own.symptom, own.ends_normally()) == (other.symptom, other.ends_normally());
+        let look = |it: &Record| (it.symptom, it.ends_normally(), it.shape().1.is_lt());
+        let are_alike = look(own) == look(other);
         self.is_its_end()
             || (is_smaller && !new.is_confirmed() && known.spoils(language, other))
             || (is_smaller

@@ -201,7 +201,8 @@ impl<'a> Search<'a, '_> {
         let lacking = |it: &Fault<'_>| {
             it.witness().sample.run.rules.iter().filter(|&it| !rules.contains(it)).count()
         };
-        order.sort_by_key(|&it| lacking(&self.faults[it]));
+        let looks_otherwise = |it: &Fault<'_>| it.witness().shape() != fault.witness().shape();
+        order.sort_by_key(|&it| (looks_otherwise(&self.faults[it]), lacking(&self.faults[it])));
         order.into_iter().find_map(|index| {
             let is_textual = fault.is_textual && self.faults[index].is_textual;
             let evidence = if is_textual { self.evidence_for(Some(index)) } else { Vec::new() };
