@@ -89,8 +89,7 @@ pub(super) struct Cause<'a> {
     doubts: usize,
     /// Those misses that use no rule beyond the witness's and the mutant's, which another fault can hardly explain.
     near_misses: usize,
-    /// It covers the witness's slight variants too, and its rule mostly works where it says so. So it is
-    /// not one corner of a wider fault.
+    /// It covers the witness's slight variants too, so it is not one corner of a wider fault.
     is_wide_enough: bool,
 }
 
@@ -258,25 +257,13 @@ impl<'a> Background<'a, '_> {
         let is_stuck_on_witness = on_witness.is_some_and(|it| it.status == Status::Stuck);
         let mut near = contrast.witness.sample.run.rules.clone();
         near.absorb(&suspect.mutant.rules.iter().copied().collect());
-        // Of the runs that use its rule and that it leaves alone, how many fail and how many pass.
-        let mut spared = [0, 0];
         for record in
             evidence.iter().filter(|it| suspect.mutant.may_differ(&it.sample.run)).take(most)
         {
             if cause.refutations + cause.doubts > 5 + cause.agreements {
                 break;
             }
-            let Some(alone) = suspect.predict(agreement, runner, &record.sample) else {
-                let is_used = |&rule: &RuleId| record.sample.run.rules.contains(rule);
-                let is_left =
-                    |runner| self.model.predict(agreement, runner, &record.sample).is_empty();
-                if suspect.mutant.rules.iter().any(is_used)
-                    && (record.passes() || (!self.may_be_anothers(record) && is_left(runner)))
-                {
-                    spared[usize::from(record.passes())] += 1;
-                }
-                continue;
-            };
+            let Some(alone) = suspect.predict(agreement, runner, &record.sample) else { continue };
             let is_alike = |it: &Outcome| agreement.resembles(it, &record.seen.outcome);
             // A refusal passes for the error that a run should end in, but for nothing else.
             if !(record.passes() && record.ends_normally()) && (self.spoils)(record) {
@@ -334,15 +321,8 @@ impl<'a> Background<'a, '_> {
                 && suspect.predict(agreement, runner, &it.sample).is_none()
                 && !(self.spoils)(it)
         });
-        let is_wide_enough = has_its_cure
-            && !fails_without_it
-            && spared[0] <= spared[1]
-            && covered.len() >= 4 * left.len();
+        let is_wide_enough = has_its_cure && !fails_without_it && covered.len() >= 4 * left.len();
         Cause { is_wide_enough, ..cause }
-    }
-
-    fn may_be_anothers(&self, record: &Record) -> bool {
-        (self.spoils)(record) || (self.excuses)(record)
     }
 }
 
