@@ -67,13 +67,15 @@ impl Search<'_, '_> {
         open.into_iter().filter_map(rank).min_by_key(|it| it.0).map(|it| it.1)
     }
 
-    /// How many examined failures came to a witness that this one could shrink to. Those that ended as it does count twice.
+    /// How many examined failures came to a witness that this one could shrink to, and how many ended as it does.
     fn staleness(&self, record: &Record) -> usize {
-        let could_shrink_to = |DeadEnd { witness, is_of_the_run, .. }: &&DeadEnd| {
+        let could_shrink_to = |DeadEnd { witness, is_of_the_run, .. }: &DeadEnd| {
             witness.sample.run.rules.is_subset(&record.sample.run.rules)
                 && (*is_of_the_run || witness.forms().iter().all(|it| record.forms().contains(it)))
         };
-        let stale = self.dead_ends.iter().filter(could_shrink_to);
-        stale.map(|it| if it.shape == record.shape() { 2 } else { 1 }).sum()
+        let likeness = |it: &DeadEnd| {
+            usize::from(could_shrink_to(it)) + usize::from(it.shape == record.shape())
+        };
+        self.dead_ends.iter().map(likeness).sum()
     }
 }
