@@ -11,8 +11,8 @@ impl Compiler<'_> {
         self.labels.iter().for_each(|&place| is_entered[place as usize] = true);
         // The tests that have held on the way to this instruction.
         let mut held: Vec<(Register, u32)> = Vec::new();
-        for index in 0..self.instructions.len() - 1 {
-            if is_entered[index] {
+        for (index, &is_entered) in is_entered[..self.instructions.len() - 1].iter().enumerate() {
+            if is_entered {
                 held.clear();
             }
             self.instructions[index] = match self.instructions[index..index + 2] {
