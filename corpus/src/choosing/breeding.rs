@@ -79,6 +79,14 @@ pub(crate) fn candidates(
             nursery.consider(sample.clone(), tokens);
         }
     }
+    // The shortest programs may lean on more rules than they need, as a test does on its loop.
+    let trees = nursery.programs.iter().filter_map(|it| it.0.run.program.as_ref());
+    for sample in trees.flat_map(|it| swept.sweeps.reframed(it)).collect::<Vec<_>>() {
+        let tokens = tokens(language, &sample);
+        if subject.admits(&sample, tokens) {
+            nursery.consider(sample, tokens);
+        }
+    }
 
     let most = if rule.is_error { TRIES / 3 } else { TRIES };
     let (mut sampler, mut left) = (generator.sampler(), most * options.effort / 3);

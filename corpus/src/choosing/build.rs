@@ -14,6 +14,7 @@ use super::offers::{Goal, Offers};
 use super::options::BuildOptions;
 use super::plan::{Plan, Purpose, purpose_of};
 use super::ranking::{OwnCase, ranked};
+use super::reinforce::{Owned, reinforce};
 use super::subject::Subject;
 use super::swept::Swept;
 use super::tidy::tidied;
@@ -124,6 +125,12 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
     wanted.splice(firsts..firsts, long.map(|offer| (offer, purpose(offer))));
     let mut plan = Plan::new(&offers, &subjects, &given, &wanted, options.most_cases);
     plan.cases.sort_by_key(|&(offer, purpose)| (purpose, offers.all[offer].tokens, offer));
+    let owned = plan.cases.iter().map_while(|&(offer, purpose)| {
+        let Purpose::Rule(rule) = purpose else { return None };
+        Some(Owned::new(&offers, rule, offer, given.iter().any(|it| it.0 == offer)))
+    });
+    let mut owned: Vec<Owned> = owned.collect();
+    reinforce(&offers, &sweeps, &subjects, &mut owned);
 
     let name = |rule: RuleId| language.rules()[rule].name.clone();
     let (mut cases, mut syntax) = (Vec::new(), BTreeSet::new());
@@ -141,7 +148,8 @@ fn choose(generator: &Generator<'_>, options: &BuildOptions) -> Result<Chosen, C
             (_, Purpose::Program | Purpose::Syntax) => Vec::new(),
         };
         syntax.extend((purpose == Purpose::Syntax && rules.is_empty()).then(|| id.clone()));
-        cases.push(Case { rules, ..offers.all[offer].sample.to_case(language, id) });
+        let sample = owned.get(number - 1).map_or(&offers.all[offer].sample, |it| &it.sample);
+        cases.push(Case { rules, ..sample.to_case(language, id) });
     }
 
     let killable: BTreeSet<&usize> =

@@ -1,6 +1,7 @@
 //! Says which rule a member of a sweep tries, of all those that it uses.
 
 use rulebench_generators::{About, Member, Sweeps};
+use rulebench_semantics::core::Premise;
 use rulebench_semantics::syntax::Slot;
 use rulebench_semantics::{Head, RuleId, RuleSet};
 
@@ -40,16 +41,27 @@ impl Judge<'_> {
         let (offers, run) = (self.offers, &member.sample.run);
         let errors = || run.rules.iter().filter(|&it| self.is_error(it));
         match member.about {
-            About::Construct(head) => {
-                let own = || run.rules.iter().filter(|&it| self.construct(it) == Some(head));
-                let main = || own().max_by(|&a, &b| offers.ways(a).total_cmp(&offers.ways(b)));
-                let first_error = offers.leading_rule(own().filter(|&it| self.is_error(it)));
-                first_error.or_else(main).or_else(|| self.most_involved(member))
+            About::Construct(head) => self.of_construct(member, head),
+            About::Order(head) => {
+                let is_own = |&it: &RuleId| self.construct(it) == Some(head) && !self.is_error(it);
+                let steps = run.rules.iter().filter(is_own).filter(|&it| self.steps_a_part(it));
+                match steps.collect::<Vec<_>>()[..] {
+                    [first, _, ..] => Some(first),
+                    _ => self.of_construct(member, head),
+                }
             }
             About::Error => offers.leading_rule(errors()).or_else(|| self.most_involved(member)),
             About::Control | About::Scope => self.most_involved(member),
             About::Text => None,
         }
+    }
+
+    fn of_construct(&self, member: &Member, head: Head) -> Option<RuleId> {
+        let (offers, run) = (self.offers, &member.sample.run);
+        let own = || run.rules.iter().filter(|&it| self.construct(it) == Some(head));
+        let main = || own().max_by(|&a, &b| offers.ways(a).total_cmp(&offers.ways(b)));
+        let first_error = offers.leading_rule(own().filter(|&it| self.is_error(it)));
+        first_error.or_else(main).or_else(|| self.most_involved(member))
     }
 
     /// The rule of control or scope that takes most to reach, as a call does beside the `if` that ends it.
@@ -76,7 +88,7 @@ impl Judge<'_> {
         };
         let is_major = |&rule: &RuleId| {
             self.construct(rule).is_none_or(|it| !self.operators.contains(&it))
-                && (self.is_error(rule) || !self.is_minor(rule))
+                && (self.is_error(rule) || !(self.is_minor(rule) || self.steps_a_part(rule)))
         };
         run.rules.iter().filter(is_major).max_by_key(rank)
     }
@@ -88,6 +100,11 @@ impl Judge<'_> {
             && rules.any(|it| {
                 self.construct(it) == construct && offers.ways(rule) < MINOR * offers.ways(it)
             })
+    }
+
+    fn steps_a_part(&self, rule: RuleId) -> bool {
+        let premises = &self.offers.generator.language().semantics().rules[rule].clause.premises;
+        premises.iter().any(|it| matches!(it, Premise::Step(..)))
     }
 
     fn construct(&self, rule: RuleId) -> Option<Head> {

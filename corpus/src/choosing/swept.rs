@@ -18,12 +18,16 @@ use super::subject::{Kills, Showing, Subject};
 /// A case has room for this many of the shorter members, within these numbers of tokens.
 const MEMBERS_A_CASE: usize = 6;
 const CASE_TOKENS: (usize, usize) = (24, 66);
+/// A rule whose members would fill more cases than this gets longer ones, up to so many tokens. A member
+/// that is left to `programs` costs its rule nothing: with 100 tokens, 16 fewer of 464 planted faults cost their own rule most.
+const FULL_CASES: usize = 4;
+const MOST_TOKENS: usize = 130;
 /// This bounds the work for a rule that has hundreds of members.
 const MOST_CASES: usize = 14;
 /// What the first case of a rule is worth for each root of the cases that its members would fill, beside
 /// a first kill's 0.5 or so. At a third of these, 2 fewer faults of `cs320-log` cost their own rule most.
 const WORTH_OF_ORDINARY: f64 = 0.9;
-const WORTH_OF_ERROR: f64 = 0.3;
+const WORTH_OF_ERROR: f64 = 0.7;
 /// What a member gains for being one, beside the root of the weights of its new contexts.
 const GAIN_A_MEMBER: f64 = 8.0;
 /// How fast a family's later members lose their gain, so that each family gets its turn.
@@ -49,7 +53,7 @@ pub(crate) struct Pack {
 
 /// The members, each with the rule that it tries.
 pub(crate) struct Swept<'a> {
-    sweeps: &'a Sweeps<'a>,
+    pub sweeps: &'a Sweeps<'a>,
     owners: Vec<Option<RuleId>>,
     entries: Vec<Entry<'a>>,
     case_tokens: usize,
@@ -88,7 +92,8 @@ impl<'a> Swept<'a> {
     /// fault in one of those fails few of the programs.
     pub(crate) fn packs(&self, offers: &Offers<'_>, subject: &Subject) -> Vec<Pack> {
         let (generator, members) = (offers.generator, self.sweeps.members());
-        let longest = self.case_tokens.max(subject.longest);
+        let usual = self.case_tokens.max(subject.longest);
+        let longest = usual.max(MOST_TOKENS);
         // A member shows its result in one way, which may take a rule more than the simplest.
         let most_rules = subject.most_rules + 1;
         let own = self.entries.iter().filter(|it| {
@@ -100,11 +105,13 @@ impl<'a> Swept<'a> {
         // What follows an error is the first thing to know of it.
         left.sort_by_key(|it| members[it.place].about != About::Error);
         let is_error = generator.language().rules()[subject.rule].is_error;
-        let cases = left.iter().map(|it| it.tokens).sum::<usize>().div_ceil(longest) as f64;
-        let worth = cases.sqrt() * if is_error { WORTH_OF_ERROR } else { WORTH_OF_ORDINARY };
+        let cases = left.iter().map(|it| it.tokens).sum::<usize>().div_ceil(usual);
+        let length = (cases * usual / FULL_CASES).clamp(usual, longest);
+        let worth =
+            (cases as f64).sqrt() * if is_error { WORTH_OF_ERROR } else { WORTH_OF_ORDINARY };
         let (runner, mut packs) = (&mut Runner::new(generator.language()), Vec::new());
         while !left.is_empty() && packs.len() < MOST_CASES {
-            let (sample, members) = self.take_some(&mut left, longest, most_rules);
+            let (sample, members) = self.take_some(&mut left, length, most_rules);
             let contexts = Contexts::of(runner, generator.constructs(), &sample);
             let showing = Showing {
                 kills: subject.kills(offers, runner, &sample, Kills::MAX),

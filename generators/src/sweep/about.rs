@@ -7,6 +7,8 @@ use rulebench_semantics::{Head, Tree};
 pub enum About {
     /// This construct, on the member's operands.
     Construct(Head),
+    /// When each operand of this construct is worked out.
+    Order(Head),
     /// What a block or a call does with values, errors and the code after it.
     Control,
     /// Which binding a name has.

@@ -2,6 +2,7 @@
 
 use rulebench_semantics::Tree;
 
+use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
 use crate::produce::spans::words;
 
@@ -75,6 +76,33 @@ pub(super) fn blocks(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     for program in programs {
         let marked = kit.marked(&program);
         found.push(if depth == Depth::Core { marked } else { kit.revealed(&marked) });
+    }
+    found
+}
+
+/// Each form that only groups phrases, around three whose order shows.
+pub(super) fn groups(kit: &mut Kit<'_>, _: Depth) -> Vec<Draft> {
+    let (mut found, mut seen) = (Vec::new(), Vec::new());
+    for program in kit.wrappers() {
+        let [first, second] = [2, 3].map(|number| kit.mark(number, &program));
+        let taken = Tree::List([&first[..], std::slice::from_ref(&program)].concat().into());
+        let phrases = [first, second, kit.mark(4, &taken)].concat();
+        for list in kit.lists(&program).iter().skip(1) {
+            let group = list.path[..list.path.len() - 1]
+                .iter()
+                .fold(&program, |it, &at| &it.children()[at]);
+            if group.children().len() > 1 || seen.contains(&group.head()) {
+                continue;
+            }
+            let filled = list.gaps().pop().and_then(|it| it.filled(&program, &phrases));
+            let runs = [Some(&program), filled.as_ref()].map(|it| kit.trials.normal_run(it?));
+            if let ([Some(before), Some(after)], Some(filled)) = (runs, filled)
+                && before.steps < after.steps
+            {
+                seen.push(group.head());
+                found.push((filled, About::Construct(group.head())));
+            }
+        }
     }
     found
 }

@@ -31,7 +31,7 @@ impl Tracer {
         [plain, &renamed(plain, &Tree::Int(2), &Tree::Int(9))].map(|plain| {
             let traced =
                 plain.with_children(plain.children().iter().map(|it| self.of(it)).collect());
-            (self.program(kit, frame, &traced), About::Construct(plain.head()))
+            (self.program(kit, frame, &traced), About::Order(plain.head()))
         })
     }
 

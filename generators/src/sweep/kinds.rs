@@ -108,9 +108,12 @@ fn has_no_error(kit: &Kit<'_>, run: &Run) -> bool {
     run.outcome.status == Status::Ok && !run.rules.meets(&kit.trials.errors)
 }
 
-/// An error that is not caught takes a case of its own, and a corpus has those that its mutants call for.
-fn has_room_for_errors(kit: &Kit<'_>, operation: &Operation, depth: Depth) -> bool {
-    depth == Depth::Whole || operation.has_blocks(kit) || kit.parts.handler.is_some()
+/// An error that ends the run takes a case of its own, and a corpus has those that its mutants call for.
+fn has_room_for_errors(kit: &Kit<'_>, operation: &Operation, run: &Run, depth: Depth) -> bool {
+    depth == Depth::Whole
+        || run.outcome.status == Status::Ok
+        || operation.has_blocks(kit)
+        || kit.parts.handler.is_some()
 }
 
 fn every_pair(first: &[Operand], second: &[Operand]) -> Vec<[Operand; 2]> {
@@ -128,7 +131,7 @@ pub(super) fn kinds(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     pairs.sort_by_key(|it| !it.contains(&Operand::Own));
     on_pairs(kit, &pairs, depth, |kit, operation, pair, run| {
         let is_plain = depth == Depth::Whole || pair.contains(&Operand::Own);
-        has_no_error(kit, run) || (is_plain && has_room_for_errors(kit, operation, depth))
+        has_no_error(kit, run) || (is_plain && has_room_for_errors(kit, operation, run, depth))
     })
 }
 
@@ -138,7 +141,9 @@ pub(super) fn shortages(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     kinds.truncate(if depth == Depth::Core { 2 } else { MOST_KINDS });
     kinds.push(Operand::Missing);
     let pairs = every_pair(&[Operand::Missing], &kinds);
-    on_pairs(kit, &pairs, depth, |kit, operation, _, _| has_room_for_errors(kit, operation, depth))
+    on_pairs(kit, &pairs, depth, |kit, operation, _, run| {
+        has_room_for_errors(kit, operation, run, depth)
+    })
 }
 
 /// The core has numbers and strings only, and no two with one last operand on which the same rules give the same.

@@ -48,7 +48,7 @@ type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Draft>;
 
 /// Each with how many programs it gets in a turn. With one, the corpus of `cs320-log` lacks some of its
 /// operators on large numbers, and dynamic scope does not show on every seed.
-const SWEEPS: [(Sweep, usize); 20] = [
+const SWEEPS: [(Sweep, usize); 21] = [
     (|kit, depth| About::Control.all(control::blocks(kit, depth)), 1),
     (|kit, depth| About::Scope.all(names::scopes(kit, depth)), 3),
     (operands::numbers, 3),
@@ -69,6 +69,7 @@ const SWEEPS: [(Sweep, usize); 20] = [
     (operands::depths, 1),
     (kinds::false_numbers, 1),
     (|kit, depth| About::Scope.all(look_alikes::temporaries(kit, depth)), 1),
+    (control::groups, 1),
 ];
 
 /// Short programs are quick to shrink, and one fault spoils few members. Many parsers are quadratic,
@@ -149,7 +150,26 @@ impl<'a> Sweeps<'a> {
 
     /// The programs one after another, if each then still shows all that it did alone.
     pub fn joined(&self, programs: &[&Sample]) -> Option<Sample> {
-        packing::joined(&mut self.kit(), programs)
+        packing::joined_apart(&mut self.kit(), programs)
+    }
+
+    /// The program with each expression of its last phrase shown in the plainest way instead, as the
+    /// test of a loop is by an `if`.
+    pub fn reframed(&self, program: &Tree) -> Vec<Sample> {
+        let kit = &mut self.kit();
+        let Some((last, before)) =
+            kit.phrases(program).split_last().map(|it| (it.0.clone(), it.1.to_vec()))
+        else {
+            return Vec::new();
+        };
+        let Tree::Node(head, fields) = &last else { return Vec::new() };
+        let fields = self.generator.grammar.fields(*head).iter().zip(fields.iter());
+        let framed = fields.filter_map(|(field, phrase)| {
+            let frame = self.parts.frames.iter().find(|it| it.slot == field.slot)?;
+            let whole = kit.prefixed(&before, &frame.around(self.generator, phrase))?;
+            kit.trials.fair(&whole)
+        });
+        framed.collect()
     }
 
     /// At most `most` programs that are as full as may be: the first of these members, whatever their

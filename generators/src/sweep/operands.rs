@@ -3,12 +3,12 @@
 use num_bigint::BigInt;
 use rulebench_semantics::{Integers, Status, Tree};
 
-use super::about::Draft;
+use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
 use super::operations::{Operation, operations, shows};
 use super::parts::has_number;
 use crate::produce::numbers::thresholds;
-use crate::produce::spans::{Span, renamed, words};
+use crate::produce::spans::{Span, places, renamed, size, words};
 
 /// The least integer is left out: a lexer that reads the digits and then the sign cannot take it.
 fn is_written(kit: &Kit<'_>, value: &BigInt) -> bool {
@@ -129,6 +129,32 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
             if !is_spared || turn == 0 || pair[1] == n(-7) && pair[0] == n(2) || pair[1] == top {
                 found.push((program, operation.about()));
             }
+        }
+    }
+    found.extend(through_names(kit, &[n(0), n(-7), top], &computed));
+    found
+}
+
+/// Each number bound to a name and read back, once as a trial of the binding and once of the reading.
+fn through_names(kit: &Kit<'_>, values: &[BigInt], computed: &[(BigInt, Vec<Tree>)]) -> Vec<Draft> {
+    let Some(binder) = kit.parts.binders.first() else { return Vec::new() };
+    let spare = kit.spare_word(&binder.name, &words(&binder.binds));
+    let mut found = Vec::new();
+    for (name, about) in
+        [Some(binder.name.clone()), spare].iter().flatten().zip([binder.about(), About::Scope])
+    {
+        let whole = Tree::List([binder.binding(name, 1), binder.showing(name)].concat().into());
+        let all = places(kit.generator.grammar, &whole);
+        let spans = all.iter().flat_map(|it| (0..it.phrases.len()).map(|at| it.span(at..at + 1)));
+        let spans: Vec<_> = spans
+            .filter(|it| size(&it.phrases()[0]) == 1 && has_number(&it.phrases()[0]))
+            .collect();
+        for value in values {
+            let made = || computed.iter().find(|it| it.0 == *value).map(|it| it.1.clone());
+            let mut filled = spans
+                .iter()
+                .filter_map(|it| it.filled(&whole, &literal(kit, it, value).or_else(made)?));
+            found.extend(filled.next().map(|it| (it, about)));
         }
     }
     found

@@ -95,6 +95,11 @@ pub(super) fn end_in_errors(kit: &mut Kit<'_>, programs: &mut [Sample], left_out
     }
 }
 
+/// Each member has names of its own if it can, so that a fault of scope does not fail it.
+pub(super) fn joined_apart(kit: &mut Kit<'_>, members: &[&Sample]) -> Option<Sample> {
+    appended_all(kit, members, true).or_else(|| joined(kit, members))
+}
+
 pub(super) fn joined(kit: &mut Kit<'_>, members: &[&Sample]) -> Option<Sample> {
     // Where only the last value of each name shows, the members must not share any.
     let shows_names = !kit.generator.language.has_output();

@@ -83,6 +83,7 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     let mut found = fully_bracketed(kit, &members, false);
     found.retain(|it| grammar.group_depth(&it.text) > 1);
     found.truncate(DEEPEST_KEPT);
+    found.splice(0..0, touching_numbers(kit));
     for (style, count) in styles {
         let own = packs.iter().filter_map(|pack| {
             let mut plainly = ();
@@ -104,6 +105,27 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
         |it: &Sample| grammar.split(&it.text).first().map(|at| it.text[at.clone()].to_owned());
     found.extend(crowded.into_iter().filter(|it| first_words.insert(first_word(it))));
     found
+}
+
+/// The idioms, each with a number straight after it, where a lexer may take `-1` or `1.2` for one token.
+fn touching_numbers(kit: &mut Kit<'_>) -> Option<Sample> {
+    let (grammar, number) = (kit.generator.grammar, kit.pushed_number()?);
+    let touching = |sample: &Sample| {
+        let mut plainly = ();
+        tight(grammar, &grammar.lexemes(sample.run.program.as_ref()?, &mut plainly)?.0)
+    };
+    let followed = kit.book.idioms.iter().filter_map(|idiom| {
+        let program = Tree::List([kit.phrases(&idiom.program), number.clone()].concat().into());
+        let numbered = kit.numbered(&program, 10);
+        let shown = kit.revealed(&numbered);
+        kit.trials.fair(&shown).filter(is_normal)
+    });
+    let is_sign = |it: &[u8]| b"+-.".contains(&it[0]) && it[1].is_ascii_digit();
+    let mut members: Vec<Sample> = followed.collect();
+    members.retain(|it| touching(it).is_some_and(|it| it.as_bytes().windows(2).any(is_sign)));
+    let whole = packed(kit, &members.iter().collect::<Vec<_>>(), LONGEST).into_iter().next()?;
+    let sample = kit.trials.sampler.admit(touching(&whole)?)?;
+    (sample.is_closed() && sample.run.program == whole.run.program).then_some(sample)
 }
 
 /// Puts one pair of parentheses around each phrase that can have them.
