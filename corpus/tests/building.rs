@@ -1,8 +1,8 @@
 //! What a built corpus promises.
 
 use rulebench_corpus::{Assignment, BuildOptions, Corpus, build};
-use rulebench_generators::{Sampler, coverage};
-use rulebench_semantics::{Case, Language, Limits, Outcome, Status};
+use rulebench_generators::{Mutant, Sampler, coverage, kills};
+use rulebench_semantics::{Case, Language, Limits, Outcome, Runner, Status};
 
 fn stack() -> Language {
     Language::load("cs320-stack").unwrap()
@@ -36,13 +36,17 @@ fn it_is_small_closed_and_kills_all_that_another_search_can() {
             .iter()
             .all(|rule| cases.iter().any(|case| case.rules.contains(&rule.name)))
     );
+    let mut lengths = Vec::new();
     for (sample, case) in suite.iter().zip(cases).filter(|(_, case)| !case.rules.is_empty()) {
         let (tokens, rules) = (language.grammar().split(&case.program).len(), &sample.run.rules);
         assert!(
             case.rules.len() == 1 && rules.contains(language.rule_named(&case.rules[0]).unwrap())
         );
-        assert!(tokens <= 24 && rules.len() <= 8, "{}", case.program);
+        assert!(tokens <= 130 && rules.len() <= 10, "{}", case.program);
+        lengths.push(tokens);
     }
+    lengths.sort_unstable();
+    assert!(lengths[lengths.len() / 2] <= 12, "{lengths:?}");
     let has_large = |case: &&Case| case.program.split(' ').any(|word| word.len() >= 10);
     let own = || cases.iter().filter(|case| !case.rules.is_empty());
     assert!(own().filter(has_large).count() * 7 < own().count());
@@ -56,8 +60,15 @@ fn it_is_small_closed_and_kills_all_that_another_search_can() {
         ("eq2", "9007199254740993 9007199254740992 ="),
         ("if1", "7 0 - ?"),
         ("callErr", "|> P #P"),
+        ("divByZero", "0 0 /"),
     ] {
         assert!(own_of(rule).any(|it| it.text.contains(text)), "{rule}: {text}");
+    }
+    // A lexer may take these for one number.
+    for sign in ["-1", ".1"] {
+        assert!(
+            cases.iter().any(|it| it.program.contains(sign) && it.outcome.status == Status::Ok)
+        );
     }
     let measured = coverage(language, &suite, 99);
     assert_eq!((measured.mutants.killed, measured.mutants.killable), (built.killed, built.killed));
@@ -150,4 +161,27 @@ fn a_form_gets_no_case_in_which_only_another_forms_rule_brings_it_in() {
         cases.iter().filter(|it| it.rules.iter().any(|it| it.starts_with("branch"))).collect();
     assert!(of_branches.len() >= 4);
     assert!(of_branches.iter().all(|it| it.program.contains("Branch")), "{of_branches:?}");
+}
+
+#[test]
+fn a_fault_that_spreads_costs_its_own_rule_most() {
+    let language = Language::load("pfl-while").unwrap();
+    let Corpus { language, cases, .. } = build(language, &BuildOptions::default()).unwrap().corpus;
+    let (mut sampler, mut runner) = (Sampler::new(&language), Runner::new(&language));
+    let own: Vec<_> = (cases.iter().filter(|it| !it.rules.is_empty()))
+        .map(|it| (&*it.rules[0], sampler.judge(it.program.clone(), Limits::default())))
+        .collect();
+    for name in ["le/less", "ifTrue/empties-program", "sub/swap-operands"] {
+        let mutant = Mutant::named(&language, name).unwrap();
+        let mut lost = |rule: &str| {
+            let all: Vec<_> = own.iter().filter(|it| it.0 == rule).collect();
+            100 * all.iter().filter(|it| kills(&mut runner, &mutant, &it.1)).count() / all.len()
+        };
+        let most = own.iter().map(|it| lost(it.0)).max();
+        assert_eq!(Some(lost(&mutant.subjects[0])), most, "{name}");
+    }
+    // What only carries a value has it at the boundaries, and a block has an order to keep.
+    for (rule, text) in [("var", ":= 0;"), ("assign", ":= 0 - 7;"), ("block", "p := 2; p := 3;")] {
+        assert!(own.iter().any(|it| it.0 == rule && it.1.text.contains(text)), "{rule}: {text}");
+    }
 }

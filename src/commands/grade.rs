@@ -190,7 +190,8 @@ impl Arguments {
         for row in graded.rows.iter().filter(|row| students.iter().any(|it| it.name == row.name)) {
             row.grade.notes().iter().for_each(|it| console::note(&format!("{}: {it}", row.name)));
         }
-        if graded.rows.iter().all(|row| row.grade.state() == State::NoEntryPoint) {
+        let lacking = graded.rows.iter().filter(|row| row.grade.state() == State::NoEntryPoint);
+        if !graded.rows.is_empty() && lacking.count() == graded.rows.len() {
             console::note(
                 "nobody has the entry point: --adapter names the students' programming language, and --setting entry=NAME their function",
             );

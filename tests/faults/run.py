@@ -27,6 +27,7 @@ TABLES = Path(__file__).resolve().parent
 EXAMPLES = TABLES.parents[1] / "examples" / "implementations"
 LANGUAGES = sorted(table.stem for table in TABLES.glob("*.toml"))
 SETS = sorted({table.parent.name for table in TABLES.glob("*/*.toml")})
+TARGETS = {"cs320-fun": "cs320-base", "pfl-while": "pfl-machine"}
 KINDS = {
     "operand-count": "An operand is not consumed, or one too many is",
     "no-halt": "An error does not halt",
@@ -119,7 +120,8 @@ def load(language: str) -> list[Implementation]:
 
 
 def load_set(folder: str, language: str) -> list[Implementation]:
-    table = tomllib.loads((TABLES / folder / f"{language}.toml").read_text())
+    path = TABLES / folder / f"{language}.toml"
+    table = tomllib.loads(path.read_text()) if path.exists() else {}
     return [Implementation(language, name, **fields) for name, fields in table.items()]
 
 
@@ -147,7 +149,7 @@ def witness_problems(rulebench: str, fault: Implementation, command: list[str]) 
     expected = json.loads(call([rulebench, "run", fault.language, "-", "--json"], fault.witness))
     actual = json.loads(call(command, json.dumps({"program": fault.witness}) + "\n", (0,)))
     if fault.compiler and actual["status"] == "ok":
-        target = {"cs320-fun": "cs320-base", "pfl-while": "pfl-machine"}[fault.language]
+        target = TARGETS[fault.language]
         actual = json.loads(call([rulebench, "run", target, "-", "--json"], actual["output"][0]))
     if expected.get("open"):
         return [f"its witness depends on the open point {expected['open'][0]}"]

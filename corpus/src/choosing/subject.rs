@@ -4,7 +4,6 @@
 //! of the stack, say, or inside a call. So a case shows a pair of a mutant and a context.
 
 use rulebench_generators::{Kill, Sample};
-use rulebench_semantics::core::Expr;
 use rulebench_semantics::{RuleId, RuleSet, Runner};
 
 use super::contexts::{Context, Contexts};
@@ -145,19 +144,12 @@ impl Subject {
     }
 }
 
-/// The rules of other forms that bring in this rule's form, as a loop's does a block. An implementation
-/// need not go that way, so a run that does shows nothing of this rule. There are none if every run must.
+/// The rules of other forms that bring in this rule's form. A run with one shows nothing of this rule.
+/// There are none if every run must.
 fn detours(offers: &Offers<'_>, rule: RuleId) -> RuleSet {
     let (language, constructs) = (offers.generator.language(), offers.generator.constructs());
-    let has_form = |terms: &[Expr]| {
-        let mut is_form =
-            |it: &Expr| matches!(it, Expr::Node(head, _) if Some(*head) == constructs[rule]);
-        terms.iter().any(|it| it.any(&mut is_form))
-    };
-    let brings_it_in = |&other: &RuleId| {
-        let clause = &language.semantics().rules[other].clause;
-        constructs[other].is_some() && has_form(&clause.outputs) && !has_form(&clause.inputs)
-    };
+    let brings_it_in =
+        |&it: &RuleId| constructs[rule].is_some_and(|form| language.brings_in(it, form));
     let detours: RuleSet = language.rule_ids().filter(brings_it_in).collect();
     let mut runs = offers.plain().map(|it| &offers.all[it].sample.run.rules);
     let is_needless = runs.any(|it| it.contains(rule) && !it.meets(&detours));

@@ -70,6 +70,9 @@ pub(super) enum Edit {
 }
 
 impl Mutant {
+    /// The rarity of one that is there to make cases stronger, and is no mistake that anyone makes.
+    pub const FAR_FETCHED: u8 = u8::MAX;
+
     pub(super) fn new(name: String, description: String, rarity: u8, edits: Vec<Edit>) -> Mutant {
         let is_syntactic = edits.iter().any(|edit| matches!(edit, Edit::Syntax(_)));
         let compiled = OnceLock::new();

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use rulebench_semantics::core::{Clause, Expr, Head, Premise, Primitive, Type};
 use rulebench_semantics::{Language, RuleId};
 
+use super::mutant::Mutant;
+
 use super::expressions::{Variables, add_variables, show};
 
 /// What stands in one rule's place.
@@ -312,6 +314,8 @@ impl<'a> Subject<'a> {
                 continue;
             };
             let (name, deeper) = (self.component(index), |rest| Expr::cons(Expr::Wildcard, rest));
+            // Nobody counts the frames under a call. Two faults can cancel so that it looks that way.
+            let rarity = if self.stores().next() == Some(index) { 2 } else { Mutant::FAR_FETCHED };
             let depths = [
                 (
                     "shallow-only",
@@ -337,7 +341,7 @@ impl<'a> Subject<'a> {
                 };
                 found.push(rewrite(
                     operator,
-                    2,
+                    rarity,
                     does,
                     patterns.into_iter().map(at_depth).chain(fallback.cloned()).collect(),
                 ));

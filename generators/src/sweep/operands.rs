@@ -64,14 +64,14 @@ pub(super) fn numbers(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
     let inexact: BigInt = power(53) + 1;
     let n = |value: i64| BigInt::from(value);
     let mut pairs: Vec<[BigInt; 2]> = Vec::new();
-    let small = [[7, 2], [2, 7], [7, 7], [0, 7], [7, 0], [-7, 2], [2, -7], [-2, -7], [10, 9]];
+    let small =
+        [[7, 2], [2, 7], [7, 7], [0, 7], [7, 0], [-7, 2], [2, -7], [-2, -7], [10, 9], [0, 0]];
     pairs.extend(small.map(|pair| pair.map(n)));
     pairs.extend([[top.clone(), n(3)], [n(3), top.clone()], [bottom.clone(), n(1)]]);
     pairs.extend([[inexact.clone(), &inexact - 1], [top.clone(), bottom.clone()]]);
     pairs.push([power(32), n(0)]);
     if depth == Depth::Whole {
         let small = [
-            [0, 0],
             [1, 1],
             [1, 2],
             [2, 1],

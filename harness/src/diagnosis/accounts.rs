@@ -7,6 +7,7 @@ use super::fault::Fault;
 use super::lab::Record;
 use super::sameness::Pair;
 use super::state::{Search, Standing};
+use crate::check::report::FaultKind;
 
 /// On the public submissions, few cases are left after so many more have been shrunk.
 const MOST_LEFT_OVER: usize = 24;
@@ -43,10 +44,12 @@ impl Search<'_, '_> {
                 let relatives = known.relatives.iter().filter(|it| it.is_spotless());
                 let stated = known.causes.first().into_iter().chain(relatives);
                 let model = Model::of(stated.map(|it| it.suspect).collect());
+                // A mutant is stuck where an implementation with its fault crashes.
+                let is_a_crash = new.kind == FaultKind::Crash;
                 wide != narrow
                     && (Pair { language, known, new }.is_seen_late()
                         || (known.is_textual == new.is_textual
-                            && known.is_confirmed()
+                            && (known.is_confirmed() || (known.is_modelled() && is_a_crash))
                             && model.explains(agreement, &mut self.runner, new.witness())))
             };
             let Some((wide, narrow)) = pairs.find(covers) else { return self.remodel() };

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::sync::Arc;
 
 use rayon::prelude::*;
-use rulebench_generators::{Change, Effort, Kill, Mutant, Random, bred};
+use rulebench_generators::{Change, Effort, Kill, Mutant, Random, Written, bred};
 use rulebench_semantics::{Outcome, RuleId, RuleSet, Runner, Status};
 
 use super::contrast::Contrast;
@@ -324,6 +324,36 @@ impl<'a> Background<'a, '_> {
         let is_wide_enough = has_its_cure && !fails_without_it && covered.len() >= 4 * left.len();
         Cause { is_wide_enough, ..cause }
     }
+}
+
+/// The relatives of a cause, but for any that could be stated and is only a corner of another fault.
+pub(super) fn without_corners<'a>(
+    lab: &mut Lab<'_, '_>,
+    relatives: &[Cause<'a>],
+) -> Vec<Cause<'a>> {
+    let kept = relatives.iter().filter(|it| !it.is_spotless() || is_no_corner(lab, it.suspect));
+    kept.copied().collect()
+}
+
+/// Whether the shortest failure that a mutant predicts, with other tokens, fails only where the mutant says.
+/// Otherwise it is one corner of a wider fault, as a `*` that spares `0 * true` is of one that takes any boolean.
+fn is_no_corner(lab: &mut Lab<'_, '_>, suspect: Suspect<'_>) -> bool {
+    let (agreement, runner) = (lab.agreement(), &mut Runner::new(lab.language));
+    let mut predict = |it: &Record| suspect.predict(agreement, runner, &it.sample);
+    let mut failures: Vec<_> = lab.evidence().filter(|it| !it.passes()).cloned().collect();
+    failures.sort_by_key(|it| it.sample.text.len());
+    let is_predicted = |it: &Arc<Record>| {
+        predict(it).is_some_and(|own| agreement.resembles(&own, &it.seen.outcome))
+    };
+    let Some(shortest) = failures.into_iter().find(is_predicted) else { return false };
+    lab.begin();
+    let written = Written::new(lab.generator, &shortest.sample);
+    let edits = written.neighbours(lab.suspects.stock(), 0).into_iter();
+    edits.filter(|it| it.change == Change::Token).take(FRESH).all(|edit| {
+        let sample = written.admit(&mut lab.sampler, edit.text, edit.change);
+        let record = sample.filter(|it| it.is_closed()).and_then(|it| lab.ask(it));
+        record.is_none_or(|it| it.symptom != shortest.symptom || predict(&it).is_some())
+    })
 }
 
 /// Asks about fresh programs on which a rival differs from the reference, above all those on which the

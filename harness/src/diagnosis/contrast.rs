@@ -11,7 +11,8 @@ use rulebench_semantics::{Language, RuleId, RuleSet, Runner, Status, Tree};
 use super::difference::difference;
 use super::lab::{Lab, Record, Symptom};
 use super::relevance::{
-    able_to_give, handles_names, is_of_a_constant, is_of_another_form, only_admits, runs_by_steps,
+    able_to_give, changes_scope, handles_names, has_widths, is_of_a_constant, is_of_another_form,
+    may_be_a_detour, only_admits, runs_by_steps,
 };
 use super::traits::{Trait, has};
 use crate::check::report::FaultKind;
@@ -42,6 +43,8 @@ pub(super) struct Regrouped {
 
 /// With fewer, a language of thirty commands would not have each tried in each place.
 const FILLERS: usize = 30;
+/// An operator for which so many others can stand only sets the fault off, as any error in a call would.
+const MANY_SIBLINGS: usize = 5;
 const MOST_NEIGHBOURS: usize = 220;
 
 impl Contrast {
@@ -317,7 +320,8 @@ impl Contrast {
                 / (failing.len() + 1) as f64;
             let is_unable = !able.is_empty() && !able.contains(rule);
             let is_plumbing = is_of_a_constant(lab.language, rule)
-                || is_of_another_form(lab.language, rule, &self.witness);
+                || is_of_another_form(lab.language, rule, &self.witness)
+                || may_be_a_detour(lab.language, rule, &self.witness);
             // It shows a value rightly once another operator gives that.
             let only_shows = lab.suspects.observers().contains(rule)
                 && self.passing().any(|(change, it)| {
@@ -325,12 +329,15 @@ impl Contrast {
                 });
             let is_cleared = only_shows || self.cleared.contains(rule);
             let doubts = [is_unable, is_plumbing, self.is_replaceable(rule), is_cleared];
-            let doubts = doubts.into_iter().filter(|it| *it).count() as i32;
+            let doubts = doubts.into_iter().filter(|it| *it).count() as i32
+                + 2 * i32::from(self.siblings(Some(rule)).count() >= MANY_SIBLINGS);
             let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);
             (
                 rule,
                 match rule {
                     _ if Some(rule) == last && kept > 0.8 => 3.0,
+                    // A fault of plain binding would have shrunk to a program with no other scope.
+                    _ if turns_on_names && changes_scope(lab.language, rule) => 2.5 + score / 4.0,
                     _ if turns_on_names && handles_names(lab.language, rule) => 2.0 + score / 2.0,
                     _ if lab.is_everywhere(rule) => score - 2.0,
                     _ if self.passing().all(|(_, it)| uses(it)) => score / 2.0,
@@ -346,7 +353,11 @@ impl Contrast {
 
     /// Whether it fails alike with other operators, so that this one may only show what went wrong before.
     pub fn is_replaceable(&self, rule: RuleId) -> bool {
-        self.witness.sample.run.rules.contains(rule) && self.siblings(Some(rule)).count() >= 2
+        let is_cure = |(change, it): &(Change, Arc<Record>)| {
+            *change == Change::Operator && !it.sample.run.rules.contains(rule)
+        };
+        let fewest = if self.passing().any(is_cure) { 2 } else { 1 };
+        self.witness.sample.run.rules.contains(rule) && self.siblings(Some(rule)).count() >= fewest
     }
 
     /// The failures in which another operator stands for the one whose rule is blamed, or for any.
@@ -387,8 +398,13 @@ impl Contrast {
                 tokens(&own.text[ranges[0].clone()]).max(tokens(&text[ranges[1].clone()]));
             // One for which the wrong answer is right may have the fault still.
             let is_lucky = change == Some(Change::Token) && *outcome == self.witness.seen.outcome;
-            let is_telling =
-                lacks_fault(it) || (turns_on_a_value && change == Some(Change::Token) && !is_lucky);
+            let is_telling = match self.witness.has_large_number() && !has_widths(lab.language) {
+                true => !it.has_large_number(),
+                false => {
+                    lacks_fault(it)
+                        || (turns_on_a_value && change == Some(Change::Token) && !is_lucky)
+                }
+            };
             let lost =
                 own.run.rules.iter().filter(|&rule| !it.sample.run.rules.contains(rule)).count();
             // Where an error is lost, a program in which it is reported says the most.

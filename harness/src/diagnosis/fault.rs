@@ -17,7 +17,7 @@ use crate::check::agreement::Agreement;
 use crate::check::report::FaultKind;
 
 pub(super) const MOST_SUSPECTS: usize = 3;
-/// On WebAssembly engines, the rules that only carry a value out score a tenth of the faulty one or less.
+/// On WebAssembly engines, the rules that only carry a value out mostly score a tenth of the faulty one or less.
 const FAR_BEHIND: f64 = 0.2;
 
 #[derive(Clone)]

@@ -34,7 +34,7 @@ impl Search<'_, '_> {
     }
 
     fn next_lead(&mut self) -> Option<Arc<Record>> {
-        let language = self.lab.language;
+        let (language, responds) = (self.lab.language, self.lab.responds());
         let is_open = |it: &&Arc<Record>| !it.passes() && !self.examined.contains_key(&it.index);
         let open: Vec<Arc<Record>> = self.lab.evidence().filter(is_open).cloned().collect();
         let rank = |record: Arc<Record>| {
@@ -49,7 +49,7 @@ impl Search<'_, '_> {
                 return None;
             }
             // One that answers nothing has one finding, which a blank program would make look narrow.
-            let is_blank = !self.lab.responds() && record.sample.text.trim().is_empty();
+            let is_blank = !responds && record.sample.text.trim().is_empty();
             // What was made from a known witness, and still looks like it, is nearly always that fault.
             let is_spent = is_like && self.by_products.iter().any(|it| it.contains(&record.index));
             let staleness = (is_spent, self.staleness(&record) + usize::from(is_like));

@@ -1,6 +1,6 @@
 //! Which of a witness's rules could be behind what went wrong, by what the rules say.
 
-use rulebench_semantics::core::{Expr, Premise, Primitive};
+use rulebench_semantics::core::{Clause, Expr, Premise, Primitive};
 use rulebench_semantics::{Language, Outcome, RuleId, RuleSet, Runner, Status, Tree};
 
 use super::lab::{Lab, Record, Symptom};
@@ -67,17 +67,29 @@ pub(super) fn has_widths(language: &Language) -> bool {
     language.grammar().tokens().iter().any(|it| it.value.width().is_some())
 }
 
-/// Whether a rule judges a literal. A shrunk program needs some literal, whatever the fault.
+/// Whether a rule judges a literal, or only pushes one. A shrunk program needs some literal, whatever the fault.
 pub(super) fn is_of_a_constant(language: &Language, rule: RuleId) -> bool {
     let has_no_parts = |head| language.grammar().fields(head).is_empty();
-    let premises = &language.semantics().rules[rule].clause.premises;
-    language.judgment_of(rule).is_some()
-        && language.construct_of(rule).is_none_or(has_no_parts)
-        && premises.iter().all(|it| matches!(it, Premise::Test(_)))
+    let Clause { inputs, outputs, premises, .. } = &*language.semantics().rules[rule].clause;
+    if language.judgment_of(rule).is_some() {
+        return language.construct_of(rule).is_none_or(has_no_parts)
+            && premises.iter().all(|it| matches!(it, Premise::Test(_)));
+    }
+    let Some(code) = language.configuration().program else { return false };
+    let is_written = |it: &Expr| it.variables().iter().all(|name| inputs[code].mentions(name));
+    let pushes = |(before, after): (&Expr, &Expr)| matches!(after.spine(), (pushed, rest) if rest == before && pushed.iter().all(|it| is_written(it)));
+    let goes_on = outputs[code] == *inputs[code].spine().1;
+    let mut components = inputs.iter().zip(outputs).enumerate().filter(|it| it.0 != code);
+    premises.is_empty() && goes_on && components.all(|it| pushes(it.1))
 }
 
-/// Whether a rule is about a form that the program lacks, and that only another rule brings in, as a
-/// loop's does an `if`. An implementation need not go that way.
+/// Whether the rule may have run only on a form that another rule brought in.
+pub(super) fn may_be_a_detour(language: &Language, rule: RuleId, witness: &Record) -> bool {
+    let mut rules = witness.sample.run.rules.iter();
+    language.construct_of(rule).is_some_and(|own| rules.any(|it| language.brings_in(it, own)))
+}
+
+/// Whether a rule is about a form that the program lacks.
 pub(super) fn is_of_another_form(language: &Language, rule: RuleId, witness: &Record) -> bool {
     let mut trees = witness.sample.run.program.iter().flat_map(Tree::descendants);
     language.construct_of(rule).is_some_and(|own| trees.all(|it| it.head() != own))
@@ -92,4 +104,18 @@ pub(super) fn handles_names(language: &Language, rule: RuleId) -> bool {
         )
     };
     language.semantics().rules[rule].clause.body().any(|expr| expr.any(&mut is_of_names))
+}
+
+/// Whether a rule puts other bindings in the place of those that there are, as the end of a block does.
+pub(super) fn changes_scope(language: &Language, rule: RuleId) -> bool {
+    let clause = |rule: RuleId| &language.semantics().rules[rule].clause;
+    let binds = |it: &Expr| matches!(it, Expr::Primitive(Primitive::Update, _));
+    let mut steps = language.rule_ids().filter(|&it| language.judgment_of(it).is_none());
+    let bindings = steps.find_map(|it| clause(it).outputs.iter().position(binds));
+    let Clause { inputs, outputs, .. } = &**clause(rule);
+    let is_replaced = |at: usize| {
+        let is_kept = |it: &Expr| outputs[at].variables().iter().any(|name| it.mentions(name));
+        language.judgment_of(rule).is_none() && at < outputs.len() && !is_kept(&inputs[at])
+    };
+    bindings.is_some_and(is_replaced) && !language.rules()[rule].is_error
 }

@@ -6,6 +6,7 @@ use rulebench_generators::{Mutant, Written};
 use rulebench_semantics::syntax::{Phrase, Slot};
 use rulebench_semantics::{Language, RuleId, Runner};
 
+use super::cause::without_corners;
 use super::difference::difference;
 use super::explain::{self, code};
 use super::fault::{Fault, MOST_SUSPECTS};
@@ -45,6 +46,7 @@ pub(super) fn finding(
 ) -> Finding {
     let (language, witness) = (lab.language, fault.witness());
     let cause = fault.causes.first().filter(|it| it.is_confirmed()).map(|it| it.suspect);
+    let cause = cause.filter(|it| it.mutant.rarity < Mutant::FAR_FETCHED);
     let stepping = cause.filter(|it| !it.translates).map(|it| it.mutant);
     let mut finding =
         explain::observed(language, &witness.sample, &witness.seen, fault.kind, stepping);
@@ -55,6 +57,7 @@ pub(super) fn finding(
         .contrast
         .twin(lab, &lacks_fault, &|it| !is_secret(&it.sample.text))
         .filter(|_| !fault.is_unsteady);
+    let fault = &Fault { relatives: without_corners(lab, &fault.relatives), ..fault.clone() };
     let mut suspects = suspects(lab, fault, twin.as_deref()).into_iter();
     while let Some(suspect) = suspects
         .find(|it| !finding.rules.contains(it))
@@ -194,6 +197,11 @@ fn suspects(lab: &Lab<'_, '_>, fault: &Fault<'_>, twin: Option<&Record>) -> Vec<
         rules.retain(|&rule| !is_shared || sample.run.rules.contains(rule));
         names.extend(rules.into_iter().map(named));
     }
+    // A rule that applies too widely takes the place of one that should have applied.
+    let is_unused = |it: &Mutant| !it.rules.iter().any(|&rule| sample.run.rules.contains(rule));
+    let displaces = !names.is_empty() && mutants().next().is_some_and(is_unused);
+    let errors = fault.suspects.iter().filter(|it| displaces && language.rules()[it.0].is_error);
+    names.extend(errors.take(1).map(|it| named(it.0)));
     let wrong_final = sample
         .run
         .outcome

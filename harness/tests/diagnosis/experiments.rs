@@ -185,3 +185,44 @@ fn a_cause_lists_the_other_rules_that_have_it_and_none_that_is_wrong_in_another_
     assert!(said.contains("`leUnderflow`") && said.contains("`subUnderflow`"), "{said}");
     assert!(!said.contains("Type`"), "{said}");
 }
+
+#[test]
+fn one_corner_of_another_fault_is_not_listed_as_the_same_slip() {
+    let language = Language::load("pfl-machine").unwrap();
+    // It takes True for 1, and so spares `0 * True` as a `*` that short-circuits would.
+    let odd = variant(
+        "pfl-machine",
+        r#"Rule(name: "multType", from: "Mult :: C, t :: s :: S, M", when: ["bool(t)"], to: "Mult :: C, 1 :: s :: S, M"),
+        Rule(name: "multBelow", from: "Mult :: C, t :: s :: S, M", when: ["int(t)", "bool(s)"], to: "Mult :: C, t :: 1 :: S, M"),
+        Error(name: "andType", from: "And :: C, t :: s :: S, M", when: ["t != false", "not (bool(t) and bool(s))"], to: "error"),
+        Rule(name: "andFalse", from: "And :: C, false :: s :: S, M", when: ["int(s)"], to: "C, false :: S, M")"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    let of_and = report.findings.iter().find(|it| it.program.contains("And")).unwrap();
+    assert_eq!(of_and.mutant.as_deref(), Some("and/short-circuits"));
+    assert!(!of_and.explanation.contains("mult"), "{}", of_and.explanation);
+    assert_eq!(of_and.rules, ["and", "andType"]);
+}
+
+#[test]
+fn a_rule_that_only_pushes_a_constant_does_not_head_a_finding() {
+    let language = Language::load("pfl-machine").unwrap();
+    let odd = variant(
+        "pfl-machine",
+        r#"Rule(name: "loop", from: "Loop(C1, C2) :: C, S, M", to: "C1 ++ Branch(C2 ++ [Loop(C1, C2)], C ++ C) :: C, S, M")"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    assert_eq!(report.findings[0].rules[0], "loop", "{:?}", report.findings);
+}
+
+#[test]
+fn the_twin_of_a_large_number_has_a_small_one() {
+    let language = Language::load("pfl-while").unwrap();
+    let odd = variant(
+        "pfl-while",
+        r#"Rule(name: "le", from: "Le(u, v), M", when: ["int(u)", "int(v)"], to: "u > 4294967296 or u <= v, M")"#,
+    );
+    let report = check(&language, |program| run(&odd, program));
+    let twin = report.findings[0].passes.as_ref().unwrap();
+    assert!(twin.split(' ').all(|word| word.len() < 10), "{twin}");
+}

@@ -193,7 +193,7 @@ fn a_slip_in_several_rules_names_each_once() {
     let faults = "and/short-circuits+mult/short-circuits+mult/short-circuits.2";
     let report = Bench::new(&language, Scope::default()).builtin(faults);
     assert_eq!(report.findings.len(), 1);
-    assert_eq!(report.findings[0].rules.len(), 2, "{:?}", report.findings[0].rules);
+    assert_eq!(report.findings[0].rules, ["mult", "and", "multType"]);
 }
 
 #[test]

@@ -25,7 +25,7 @@ pub use self::testing::SubmissionFormat;
 pub(crate) use self::testing::Testing;
 use crate::core::diagnostic::{Place, UnknownName};
 use crate::core::limits::Limits;
-use crate::core::{Head, Integers, Judgment, JudgmentId, RuleId, Semantics, Signature, Tree};
+use crate::core::{Expr, Head, Integers, Judgment, JudgmentId, RuleId, Semantics, Signature, Tree};
 use crate::machine::TooLarge;
 use crate::solver::Solver;
 use crate::syntax::{Form, Grammar};
@@ -140,6 +140,15 @@ impl Language {
     pub fn construct_of(&self, rule: RuleId) -> Option<Head> {
         let first = self.constructs_of(rule).first().copied();
         first.filter(|&head| self.grammar.production(head).is_some())
+    }
+
+    /// Whether a rule of another form steps to this one, as a loop's does to an `if`. An implementation
+    /// need not go that way.
+    pub fn brings_in(&self, rule: RuleId, form: Head) -> bool {
+        let mut is_form = |it: &Expr| matches!(it, Expr::Node(head, _) if *head == form);
+        let mut has_form = |terms: &[Expr]| terms.iter().any(|it| it.any(&mut is_form));
+        let clause = &self.semantics().rules[rule].clause;
+        has_form(&clause.outputs) && !has_form(&clause.inputs) && self.construct_of(rule).is_some()
     }
 
     /// Its constructors and sorts.
