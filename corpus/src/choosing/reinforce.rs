@@ -84,7 +84,7 @@ fn lengthened(
     case: &Owned,
     wanted: &[usize],
 ) -> Option<Owned> {
-    if wanted.is_empty() || case.sample.run.outcome.status != Status::Ok {
+    if wanted.is_empty() {
         return None;
     }
     let worth = |offer: usize| {

@@ -25,6 +25,10 @@ pub(super) fn bindings(kit: &mut Kit<'_>, _: Depth) -> Vec<Draft> {
         for again in of_other_kinds(kit, binder, &name) {
             add(&[&first, &again, &shown], binder.about());
         }
+        // Where a name is a value, only its own command may look it up.
+        if let [name, _, rest @ ..] = &shown[..] {
+            add(&[&first, std::slice::from_ref(name), rest], About::Error);
+        }
         for second in binders.iter().filter(|it| !std::ptr::eq(*it, binder)) {
             let after = kit.mark(8, &name);
             add(&[&first, &second.showing(&name), &after], About::Error);

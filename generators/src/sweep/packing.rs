@@ -95,25 +95,39 @@ pub(super) fn end_in_errors(kit: &mut Kit<'_>, programs: &mut [Sample], left_out
     }
 }
 
-/// Each member has names of its own if it can, so that a fault of scope does not fail it.
+/// Each member has plain names of its own if it can, so that a fault of scope does not fail it. Its strings
+/// and its longer names are what it tries.
 pub(super) fn joined_apart(kit: &mut Kit<'_>, members: &[&Sample]) -> Option<Sample> {
-    appended_all(kit, members, true).or_else(|| joined(kit, members))
+    let is_plain = |it: &Tree| matches!(it, Tree::Name(name) if name.len() == 1);
+    let has_names =
+        members.iter().flat_map(|it| &it.run.program).flat_map(Tree::descendants).any(is_plain);
+    let apart = has_names.then(|| appended_all(kit, members, Some(is_plain))).flatten();
+    apart.or_else(|| joined(kit, members))
 }
 
 pub(super) fn joined(kit: &mut Kit<'_>, members: &[&Sample]) -> Option<Sample> {
     // Where only the last value of each name shows, the members must not share any.
     let shows_names = !kit.generator.language.has_output();
     let may_clash = !shows_names && members.len() == 2;
-    appended_all(kit, members, shows_names)
-        .or_else(|| may_clash.then(|| appended_all(kit, members, true))?)
+    let every: Option<fn(&Tree) -> bool> = Some(|_| true);
+    appended_all(kit, members, every.filter(|_| shows_names))
+        .or_else(|| may_clash.then(|| appended_all(kit, members, every))?)
 }
 
-fn appended_all(kit: &mut Kit<'_>, members: &[&Sample], renames: bool) -> Option<Sample> {
-    let mut program = members.first()?.run.program.clone()?;
-    let mut taken = if renames { words(std::slice::from_ref(&program)) } else { Vec::new() };
+/// `renamed` says which words a member gives up if an earlier one has them.
+fn appended_all(
+    kit: &mut Kit<'_>,
+    members: &[&Sample],
+    renamed: Option<fn(&Tree) -> bool>,
+) -> Option<Sample> {
+    let (mut program, renames) = (members.first()?.run.program.clone()?, renamed.is_some());
+    let own_words = |phrases: &[Tree]| {
+        renamed.map_or(Vec::new(), |it| words(phrases).into_iter().filter(it).collect())
+    };
+    let mut taken = own_words(std::slice::from_ref(&program));
     for member in &members[1..] {
         let phrases: Vec<Tree> = kit.apart(&kit.phrases(member.run.program.as_ref()?), &taken);
-        taken.extend(if renames { words(&phrases) } else { Vec::new() });
+        taken.extend(own_words(&phrases));
         program = appended(kit.generator, &program, &phrases).filter(|_| !phrases.is_empty())?;
     }
     let whole = kit.trials.fair(&program)?;
@@ -133,7 +147,8 @@ fn appended_all(kit: &mut Kit<'_>, members: &[&Sample], renames: bool) -> Option
         && all.output.iter().eq(own().flat_map(|it| &it.output))
         && whole.run.rules.iter().filter(|&it| kit.trials.errors.contains(it)).all(is_used)
         && match kit.generator.language.has_output() {
-            true => all.status != Status::Ok || own().all(is_kept),
+            _ if all.status != Status::Ok => true,
+            true => own().all(is_kept),
             false => shown(all) >= own().map(shown).sum(),
         };
     shows_all.then_some(whole)

@@ -320,15 +320,15 @@ impl Contrast {
                 / (failing.len() + 1) as f64;
             let is_unable = !able.is_empty() && !able.contains(rule);
             let is_plumbing = is_of_a_constant(lab.language, rule)
-                || is_of_another_form(lab.language, rule, &self.witness)
-                || may_be_a_detour(lab.language, rule, &self.witness);
+                || is_of_another_form(lab.language, rule, &self.witness);
+            let is_detour = may_be_a_detour(lab.language, rule, &self.witness);
             // It shows a value rightly once another operator gives that.
             let only_shows = lab.suspects.observers().contains(rule)
                 && self.passing().any(|(change, it)| {
                     *change == Change::Operator && it.ends_normally() && uses(it)
                 });
             let is_cleared = only_shows || self.cleared.contains(rule);
-            let doubts = [is_unable, is_plumbing, self.is_replaceable(rule), is_cleared];
+            let doubts = [is_unable, is_plumbing, is_detour, self.is_replaceable(rule), is_cleared];
             let doubts = doubts.into_iter().filter(|it| *it).count() as i32
                 + 2 * i32::from(self.siblings(Some(rule)).count() >= MANY_SIBLINGS);
             let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);

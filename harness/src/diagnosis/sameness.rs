@@ -141,7 +141,8 @@ impl<'a> Pair<'_, 'a> {
             false => it.sureness() >= 0.75 * least[0].min(least[1]),
         });
         let covers_a_sibling = known.contrast.siblings(None).any(|it| new.spoils(language, it));
-        (joint.is_some() || covers_a_sibling || self.meet() || self.have_one_cure())
+        let have_one_cure = || self.have_one_cure() || self.misread_nested_parentheses();
+        (joint.is_some() || covers_a_sibling || self.meet() || have_one_cure())
             .then(|| Repeat(joint.or(new.signs.first().cloned())))
     }
 
@@ -189,6 +190,15 @@ impl<'a> Pair<'_, 'a> {
         words[0].iter().any(|it| words[1].contains(it))
             || groups[0].iter().any(|it| groups[1].iter().any(|other| is_alike(it, other)))
             || gaps[0].iter().any(|it| gaps[1].contains(it) && !it.starts_with(char::is_numeric))
+    }
+
+    /// Whether each is misread with one pair of parentheses inside another, and is right with a pair fewer.
+    fn misread_nested_parentheses(&self) -> bool {
+        self.both().iter().all(|it| {
+            !it.witness().is_refused()
+                && self.language.grammar().group_depth(&it.witness().sample.text) > 1
+                && it.contrast.regroupings.iter().any(|it| !it.is_added)
+        })
     }
 
     fn are_of_one_rule(&self) -> bool {

@@ -145,3 +145,11 @@ fn faults_of_two_instructions_are_not_joined_by_the_rules_that_carry_their_opera
     rules.sort();
     assert_eq!(rules, ["add", "div"], "{:?}", programs(&report));
 }
+
+#[test]
+fn nested_parentheses_that_are_misread_in_two_sorts_are_one_finding() {
+    let language = Language::load("pfl-while").unwrap();
+    let misread = |program: &str| program.replace("(1))", "(2))").replace("(True))", "(False))");
+    let report = check(&language, |program| run(&language, &misread(program)));
+    assert_eq!(report.findings.len(), 1, "{:?}", programs(&report));
+}
