@@ -2,7 +2,8 @@
 //!
 //! Most are a rule's own: short, showing that rule's effect, and failing for as few other faults as
 //! they can. They are bred against the rule's mutants, or joined from the members of sweeps that try
-//! it, and are then lengthened where a mutant of the rule would cost another rule more. The rest are `syntax` and longer `programs`, and kill whatever mutants are left.
+//! it, and are then lengthened where a mutant of the rule would cost another rule more. The rest are
+//! `syntax` and longer `programs`, and kill whatever mutants are left.
 //! Mutants serve here as a model of faults; nothing about them reaches a score. A seed gives the
 //! same corpus on any number of threads.
 //!

@@ -1,4 +1,4 @@
-//! Lengthens a rule's cases until none of its mutants costs another rule a larger share.
+//! Lengthens a rule's cases where one of its mutants would cost another rule a larger share.
 //!
 //! Other rules' cases cannot all do without a rule such as `<=`, and a rule with few cases loses much by
 //! each. So a fault that spreads must fail most of its own rule's cases. Each that it spares gets a short
@@ -11,10 +11,9 @@ use super::hangs::is_fragile;
 use super::offers::{Goal, Offer, Offers};
 use super::subject::Subject;
 
-/// A case gets at most one addition in a round. A third round moves no figure.
+/// A case gets at most one addition in a round, and that brings in at most so many rules, as `release` of
+/// `cs381-stack` needs `hold`. With one round and no new rule, 9 fewer of 464 planted faults cost their own rule most.
 const ROUNDS: usize = 2;
-/// The most rules that an addition may bring into a case. With none, `release` of `cs381-stack` cannot get
-/// the `hold` that it needs, and 9 fewer of 464 planted faults cost their own rule most.
 const MOST_NEW_RULES: usize = 2;
 /// How many additions are tried on a case, since some cannot be joined to it.
 const MOST_TRIES: usize = 4;
@@ -37,6 +36,7 @@ impl Owned {
     }
 }
 
+/// The cases are in the order of their rules.
 pub(crate) fn reinforce(
     offers: &Offers<'_>,
     sweeps: &Sweeps<'_>,

@@ -18,14 +18,14 @@ use super::subject::{Kills, Showing, Subject};
 /// A case has room for this many of the shorter members, within these numbers of tokens.
 const MEMBERS_A_CASE: usize = 6;
 const CASE_TOKENS: (usize, usize) = (24, 66);
-/// A rule whose members would fill more cases than this gets longer ones, up to so many tokens. A member
-/// that is left to `programs` costs its rule nothing: with 100 tokens, 16 fewer of 464 planted faults cost their own rule most.
+/// A rule whose members would fill more cases than this gets longer ones, up to so many tokens, since a member
+/// that is left to `programs` costs its rule nothing. With 3 and 200, no more planted faults cost their own rule most.
 const FULL_CASES: usize = 4;
 const MOST_TOKENS: usize = 130;
 /// This bounds the work for a rule that has hundreds of members.
 const MOST_CASES: usize = 14;
 /// What the first case of a rule is worth for each root of the cases that its members would fill, beside
-/// a first kill's 0.5 or so. At a third of these, 2 fewer faults of `cs320-log` cost their own rule most.
+/// a first kill's 0.5 or so. With errors at 0.3, 2 fewer of the 105 faults of `one-rule` cost their own rule most.
 const WORTH_OF_ORDINARY: f64 = 0.9;
 const WORTH_OF_ERROR: f64 = 0.7;
 /// What a member gains for being one, beside the root of the weights of its new contexts.

@@ -326,7 +326,7 @@ impl<'a> Background<'a, '_> {
     }
 }
 
-/// The relatives of a cause, but for any that could be stated and is only a corner of another fault.
+/// The relatives of a cause, less any that would be stated and is only a corner of another fault.
 pub(super) fn without_corners<'a>(
     lab: &mut Lab<'_, '_>,
     relatives: &[Cause<'a>],

@@ -77,7 +77,10 @@ pub(super) fn is_of_a_constant(language: &Language, rule: RuleId) -> bool {
     }
     let Some(code) = language.configuration().program else { return false };
     let is_written = |it: &Expr| it.variables().iter().all(|name| inputs[code].mentions(name));
-    let pushes = |(before, after): (&Expr, &Expr)| matches!(after.spine(), (pushed, rest) if rest == before && pushed.iter().all(|it| is_written(it)));
+    let pushes = |(before, after): (&Expr, &Expr)| {
+        let (pushed, rest) = after.spine();
+        rest == before && pushed.into_iter().all(is_written)
+    };
     let goes_on = outputs[code] == *inputs[code].spine().1;
     let mut components = inputs.iter().zip(outputs).enumerate().filter(|it| it.0 != code);
     premises.is_empty() && goes_on && components.all(|it| pushes(it.1))
