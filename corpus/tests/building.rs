@@ -70,6 +70,9 @@ fn it_is_small_closed_and_kills_all_that_another_search_can() {
             cases.iter().any(|it| it.program.contains(sign) && it.outcome.status == Status::Ok)
         );
     }
+    let is_spoilt =
+        |it: &Case| it.program.contains("! ;") && it.outcome.status == Status::ParseError;
+    assert!(cases.iter().any(is_spoilt));
     let measured = coverage(language, &suite, 99);
     assert_eq!((measured.mutants.killed, measured.mutants.killable), (built.killed, built.killed));
     assert_eq!(

@@ -4,7 +4,8 @@ use rulebench_semantics::Tree;
 
 use super::about::{About, Draft};
 use super::kit::{Depth, Kit};
-use crate::produce::spans::words;
+use crate::produce::phrasebook::Entry;
+use crate::produce::spans::{renamed, words};
 
 /// The program with phrases at the start of each of its blocks in turn.
 pub(super) fn in_each_block(kit: &Kit<'_>, program: &Tree, phrases: &[Tree]) -> Vec<Tree> {
@@ -28,6 +29,51 @@ pub(super) fn nested(kit: &mut Kit<'_>) -> Vec<Tree> {
     found
 }
 
+/// Each block at the end of a loop's body, where what comes before it shows how often it ran.
+fn last_in_loops(kit: &mut Kit<'_>) -> Vec<Tree> {
+    // Where there is output, every mark shows that.
+    if kit.generator.language.has_output() {
+        return Vec::new();
+    }
+    let (wrappers, mut found) = (kit.wrappers(), Vec::new());
+    for Entry { program, .. } in &kit.book.loops {
+        // A count by ones may end where a count by twos does.
+        let program = &renamed(program, &Tree::Int(1), &Tree::Int(3));
+        let Some(end) = kit.lists(program).iter().skip(1).last().and_then(|it| it.gaps().pop())
+        else {
+            continue;
+        };
+        let taken = words(std::slice::from_ref(program));
+        let inner = wrappers.iter().map(|it| kit.apart(&kit.phrases(it), &taken));
+        found.extend(inner.filter_map(|it| end.filled(program, &it)));
+    }
+    found.retain(|it| {
+        kit.trials.normal_run(it).is_some_and(|it| !it.rules.meets(&kit.trials.errors))
+    });
+    found
+}
+
+/// A command in each block that needs a value from under it. It may not see that, or see it and should not.
+pub(super) fn reaching_under(kit: &mut Kit<'_>, depth: Depth) -> Vec<Draft> {
+    let (wrappers, mut found) = (kit.wrappers(), Vec::new());
+    let consumers =
+        kit.book.idioms.iter().filter(|it| it.size == 3).map(|it| kit.phrases(&it.program));
+    let has_room = depth == Depth::Whole || kit.parts.handler.is_some();
+    for phrases in consumers.filter(|it| it.len() == 3).take(2).collect::<Vec<_>>() {
+        for program in &wrappers {
+            let Some(opener) = kit.phrases(program).last().map(Tree::head) else { continue };
+            for inside in in_each_block(kit, program, &phrases[1..]) {
+                let Some(whole) = kit.prefixed(&phrases[..1], &inside) else { continue };
+                let whole = kit.numbered(&whole, 2);
+                if has_room || kit.trials.normal_run(&whole).is_some() {
+                    found.push((kit.revealed(&whole), About::Construct(opener)));
+                }
+            }
+        }
+    }
+    found
+}
+
 pub(super) fn blocks(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
     let mut programs: Vec<Tree> = kit.wrappers();
     let mut found = Vec::new();
@@ -45,25 +91,9 @@ pub(super) fn blocks(kit: &mut Kit<'_>, depth: Depth) -> Vec<Tree> {
             found.extend(whole.map(|it| kit.revealed(&it)));
         }
     }
-    // A block may not see the values under it, or see those that it should not.
-    let consumers =
-        kit.book.idioms.iter().filter(|it| it.size == 3).map(|it| kit.phrases(&it.program));
-    for phrases in consumers.filter(|it| it.len() == 3).take(2).collect::<Vec<_>>() {
-        for program in &programs {
-            let inside = in_each_block(kit, program, &phrases[1..]);
-            for whole in
-                inside.iter().filter_map(|it| kit.prefixed(&phrases[..1], it)).collect::<Vec<_>>()
-            {
-                let whole = kit.numbered(&whole, 2);
-                found.extend(
-                    (depth == Depth::Whole || kit.trials.normal_run(&whole).is_some())
-                        .then(|| kit.revealed(&whole)),
-                );
-            }
-        }
-    }
     programs.extend(kit.book.loops.iter().map(|it| it.program.clone()));
     programs.extend(nested(kit));
+    programs.extend(last_in_loops(kit));
     if depth == Depth::Whole {
         let idioms = &kit.book.idioms;
         for (outer, inner) in kit.wrappers().iter().flat_map(|a| idioms.iter().map(move |b| (a, b)))

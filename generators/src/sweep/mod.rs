@@ -48,7 +48,7 @@ type Sweep = fn(&mut Kit<'_>, Depth) -> Vec<Draft>;
 
 /// Each with how many programs it gets in a turn. With one, the corpus of `cs320-log` lacks some of its
 /// operators on large numbers, and dynamic scope does not show on every seed.
-const SWEEPS: [(Sweep, usize); 21] = [
+const SWEEPS: [(Sweep, usize); 22] = [
     (|kit, depth| About::Control.all(control::blocks(kit, depth)), 1),
     (|kit, depth| About::Scope.all(names::scopes(kit, depth)), 3),
     (operands::numbers, 3),
@@ -70,6 +70,7 @@ const SWEEPS: [(Sweep, usize); 21] = [
     (kinds::false_numbers, 1),
     (|kit, depth| About::Scope.all(look_alikes::temporaries(kit, depth)), 1),
     (control::groups, 1),
+    (control::reaching_under, 1),
 ];
 
 /// Short programs are quick to shrink, and one fault spoils few members. Many parsers are quadratic,

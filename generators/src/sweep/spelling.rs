@@ -12,12 +12,14 @@ use super::member::is_normal;
 use super::packing::packed;
 use crate::produce::layout::tight;
 use crate::produce::leaves::spell;
+use crate::produce::phrasebook::Entry;
 use crate::produce::random::Random;
 use crate::produce::sample::Sample;
 use crate::produce::spans::{parentheses, renamed};
 
-/// Each takes a case.
+/// Each of these takes a case.
 const MOST_WRONG_TOKENS: usize = 5;
+const MOST_BLOCKS: usize = 2;
 const LONGEST: usize = 300;
 /// Each of these takes a case too.
 const DEEPEST_KEPT: usize = 2;
@@ -83,7 +85,9 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     let mut found = fully_bracketed(kit, &members, false);
     found.retain(|it| grammar.group_depth(&it.text) > 1);
     found.truncate(DEEPEST_KEPT);
-    found.splice(0..0, touching_numbers(kit));
+    found.splice(0..0, [touching_numbers(kit), touching_names(kit)].into_iter().flatten());
+    let bare: Vec<Sample> = members.iter().filter_map(|it| ungrouped(kit, it)).collect();
+    found.extend(fully_bracketed(kit, &bare, false).pop());
     for (style, count) in styles {
         let own = packs.iter().filter_map(|pack| {
             let mut plainly = ();
@@ -104,16 +108,35 @@ pub(super) fn respelt(kit: &mut Kit<'_>) -> Vec<Sample> {
     let first_word =
         |it: &Sample| grammar.split(&it.text).first().map(|at| it.text[at.clone()].to_owned());
     found.extend(crowded.into_iter().filter(|it| first_words.insert(first_word(it))));
+    found.extend(padded(kit));
     found
+}
+
+fn tightly(kit: &Kit<'_>, sample: &Sample) -> Option<String> {
+    let (grammar, mut plainly) = (kit.generator.grammar, ());
+    tight(grammar, &grammar.lexemes(sample.run.program.as_ref()?, &mut plainly)?.0)
+}
+
+/// The members joined, with no blank that they can do without.
+fn squeezed(kit: &mut Kit<'_>, members: &[Sample]) -> Option<Sample> {
+    let whole = packed(kit, &members.iter().collect::<Vec<_>>(), 2 * LONGEST).into_iter().next()?;
+    let sample = kit.trials.sampler.admit(tightly(kit, &whole)?)?;
+    (sample.is_closed() && sample.run.program == whole.run.program).then_some(sample)
+}
+
+/// Each operator straight after a name, which a lexer may take for more of the name.
+fn touching_names(kit: &mut Kit<'_>) -> Option<Sample> {
+    kit.parts.frames.first()?;
+    let mut drafts = super::operands::variables(kit, Depth::Core);
+    drafts.dedup_by_key(|it| it.1);
+    let members = drafts.iter().filter_map(|it| kit.trials.fair(&it.0)).filter(is_normal);
+    let members: Vec<Sample> = members.collect();
+    squeezed(kit, &members)
 }
 
 /// The idioms, each with a number straight after it, where a lexer may take `-1` or `1.2` for one token.
 fn touching_numbers(kit: &mut Kit<'_>) -> Option<Sample> {
-    let (grammar, number) = (kit.generator.grammar, kit.pushed_number()?);
-    let touching = |sample: &Sample| {
-        let mut plainly = ();
-        tight(grammar, &grammar.lexemes(sample.run.program.as_ref()?, &mut plainly)?.0)
-    };
+    let number = kit.pushed_number()?;
     let followed = kit.book.idioms.iter().filter_map(|idiom| {
         let program = Tree::List([kit.phrases(&idiom.program), number.clone()].concat().into());
         let numbered = kit.numbered(&program, 10);
@@ -122,10 +145,56 @@ fn touching_numbers(kit: &mut Kit<'_>) -> Option<Sample> {
     });
     let is_sign = |it: &[u8]| b"+-.".contains(&it[0]) && it[1].is_ascii_digit();
     let mut members: Vec<Sample> = followed.collect();
-    members.retain(|it| touching(it).is_some_and(|it| it.as_bytes().windows(2).any(is_sign)));
-    let whole = packed(kit, &members.iter().collect::<Vec<_>>(), LONGEST).into_iter().next()?;
-    let sample = kit.trials.sampler.admit(touching(&whole)?)?;
-    (sample.is_closed() && sample.run.program == whole.run.program).then_some(sample)
+    members.retain(|it| tightly(kit, it).is_some_and(|it| it.as_bytes().windows(2).any(is_sign)));
+    squeezed(kit, &members)
+}
+
+/// The member without its groups of one phrase, whose parentheses a parser may look for all the same.
+fn ungrouped(kit: &mut Kit<'_>, member: &Sample) -> Option<Sample> {
+    let program = member.run.program.as_ref()?;
+    let bare = program.rewrite(&mut |tree| match (&tree, tree.children()) {
+        (Tree::Node(..), [Tree::List(phrases)]) if phrases.len() == 1 => phrases[0].clone(),
+        _ => tree,
+    });
+    kit.trials.fair(&bare).filter(|it| is_normal(it) && bare != *program)
+}
+
+/// A program that ends in each kind of block, with a blank after it. Each is read by its own code.
+fn padded(kit: &mut Kit<'_>) -> Vec<Sample> {
+    let grammar = kit.generator.grammar;
+    let ends_in_a_block = |it: &&Entry| {
+        kit.phrases(&it.program)
+            .last()
+            .is_some_and(|it| it.children().iter().any(|it| matches!(it, Tree::List(_))))
+    };
+    let texts = kit.book.idioms.iter().filter(ends_in_a_block);
+    let texts: Vec<String> = texts.filter_map(|it| grammar.print(&it.program)).collect();
+    let padded = texts.into_iter().filter_map(|it| kit.trials.sampler.admit(format!("{it} ")));
+    padded.filter(Sample::is_closed).take(MOST_BLOCKS).collect()
+}
+
+/// A stray character at the end of a block, which a parser may take for the block's end, and go on.
+fn spoilt_blocks(kit: &mut Kit<'_>) -> Vec<Sample> {
+    let (grammar, mut seen, mut found) = (kit.generator.grammar, Vec::new(), Vec::new());
+    for Entry { program, .. } in &kit.book.idioms {
+        let Some(text) = grammar.print(program) else { continue };
+        let phrases = grammar.phrases(&text, program);
+        let blocks = phrases.iter().filter(|it| matches!(it.slot, Slot::List(..)));
+        for block in blocks.filter(|it| it.bytes.end < text.trim_end().len()) {
+            let place = (
+                block.parent.map(|it| phrases[it].form),
+                program.children().last().map(Tree::head),
+            );
+            if !seen.contains(&place) {
+                seen.push(place);
+                let (front, back) = text.split_at(block.bytes.end);
+                let spoilt = kit.trials.sampler.admit(format!("{front} !{back}"));
+                found.extend(spoilt.filter(|it| it.is_closed() && it.run.program.is_none()));
+            }
+        }
+    }
+    found.truncate(MOST_BLOCKS);
+    found
 }
 
 /// Puts one pair of parentheses around each phrase that can have them.
@@ -168,7 +237,7 @@ fn unquoted(text: &str) -> Option<String> {
     (inside.starts_with(char::is_alphabetic) && !inside.contains(' ')).then(|| inside.to_owned())
 }
 
-/// Ill-formed texts: a number with a sign, a word that begins with one, and a number for a name.
+/// Ill-formed texts: a number with a sign, a word that begins with one, a number for a name, and a spoilt block.
 pub(super) fn wrong_tokens(kit: &mut Kit<'_>) -> Vec<Sample> {
     let (grammar, mut seen, mut found) = (kit.generator.grammar, Vec::new(), Vec::new());
     for entry in kit.book.idioms.iter().filter(|_| kit.generator.hints.tests_syntax) {
@@ -197,5 +266,8 @@ pub(super) fn wrong_tokens(kit: &mut Kit<'_>) -> Vec<Sample> {
         }
     }
     found.truncate(MOST_WRONG_TOKENS);
+    if kit.generator.hints.tests_syntax {
+        found.splice(0..0, spoilt_blocks(kit));
+    }
     found
 }

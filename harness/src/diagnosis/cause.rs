@@ -132,6 +132,8 @@ pub(super) const WEIGHED: [usize; 2] = [400, 1_500];
 const RIVALS: usize = 4;
 const BRED: usize = 240;
 const FRESH: usize = 40;
+/// How many others are tried in the place of each token, to tell whether a mutant is only a corner.
+const OTHER_TOKENS: usize = 6;
 
 /// The other known faults, which a cause is judged beside.
 pub(super) struct Background<'a, 'k> {
@@ -348,7 +350,7 @@ fn is_no_corner(lab: &mut Lab<'_, '_>, suspect: Suspect<'_>) -> bool {
     let Some(shortest) = failures.into_iter().find(is_predicted) else { return false };
     lab.begin();
     let written = Written::new(lab.generator, &shortest.sample);
-    let edits = written.neighbours(lab.suspects.stock(), 0).into_iter();
+    let edits = written.neighbours(lab.suspects.stock(), OTHER_TOKENS).into_iter();
     edits.filter(|it| it.change == Change::Token).take(FRESH).all(|edit| {
         let sample = written.admit(&mut lab.sampler, edit.text, edit.change);
         let record = sample.filter(|it| it.is_closed()).and_then(|it| lab.ask(it));

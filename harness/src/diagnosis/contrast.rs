@@ -45,6 +45,8 @@ pub(super) struct Regrouped {
 const FILLERS: usize = 30;
 /// An operator for which so many others can stand only sets the fault off, as any error in a call would.
 const MANY_SIBLINGS: usize = 5;
+/// In tokens, and what a twin loses in telling. One that is farther is another program, and shows nothing.
+const FARTHEST_TWIN: usize = 8;
 const MOST_NEIGHBOURS: usize = 220;
 
 impl Contrast {
@@ -319,8 +321,9 @@ impl Contrast {
             let kept = (failing.iter().filter(|it| uses(it)).count() + 1) as f64
                 / (failing.len() + 1) as f64;
             let is_unable = !able.is_empty() && !able.contains(rule);
-            let is_plumbing = is_of_a_constant(lab.language, rule)
-                || is_of_another_form(lab.language, rule, &self.witness);
+            let is_constant = is_of_a_constant(lab.language, rule);
+            let is_plumbing = is_constant || is_of_another_form(lab.language, rule, &self.witness);
+            let only_sets_off = is_constant || self.siblings(Some(rule)).count() >= MANY_SIBLINGS;
             let is_detour = may_be_a_detour(lab.language, rule, &self.witness);
             // It shows a value rightly once another operator gives that.
             let only_shows = lab.suspects.observers().contains(rule)
@@ -329,8 +332,8 @@ impl Contrast {
                 });
             let is_cleared = only_shows || self.cleared.contains(rule);
             let doubts = [is_unable, is_plumbing, is_detour, self.is_replaceable(rule), is_cleared];
-            let doubts = doubts.into_iter().filter(|it| *it).count() as i32
-                + 2 * i32::from(self.siblings(Some(rule)).count() >= MANY_SIBLINGS);
+            let doubts =
+                doubts.into_iter().filter(|it| *it).count() as i32 + 2 * i32::from(only_sets_off);
             let score = suspicion(count(true), count(false)) * (1.0 + kept) / 2f64.powi(doubts);
             (
                 rule,
@@ -421,7 +424,8 @@ impl Contrast {
             let spelling = (!self.is_respelling(it), shows_less);
             (
                 spelling,
-                distance + 2 * usize::from(!is_telling) + lost / 2,
+                // Any error before it would be reported too, and says nothing.
+                distance + 2 * usize::from(!is_telling) + if is_lost { lost } else { lost / 2 },
                 change,
                 outcome.output.len().abs_diff(own.run.outcome.output.len()),
                 text.len().abs_diff(own.text.len()),
@@ -435,6 +439,7 @@ impl Contrast {
             lab.evidence()
                 .filter(|it| it.passes() && it.sample.text.len() < 200 && is_fit(it))
                 .min_by_key(|it| rank(it, None))
+                .filter(|it| rank(it, None).1 <= FARTHEST_TWIN)
         };
         near.map(|(_, it)| it).or_else(far).cloned()
     }

@@ -182,10 +182,10 @@ fn wrong_outcome(language: &Language, sample: &Sample, seen: &Observation) -> St
     let (expected, actual) = (&sample.run.outcome, &seen.outcome);
     let it = if seen.compiled.is_some() { "The compiled program" } else { "It" };
     let is_compiler = seen.compiled.is_some();
-    let on = if expected.status == ParseError {
-        "this ill-formed program, which it should reject"
-    } else {
-        "this program"
+    let on = match expected.status {
+        ParseError if sample.is_closed() => "this ill-formed program, which it should reject",
+        ParseError => "this text, which the reference rejects",
+        _ => "this program",
     };
     match (expected.status, actual.status) {
         (_, Crash) => return format!("It crashes on {on}."),

@@ -1,7 +1,7 @@
 //! Generalises a failing program: a phrase is a hole if it fails whatever stands there.
 //!
-//! After Gopinath et al., "Abstracting Failure-Inducing Inputs". A filling counts only if the program
-//! still ends as the witness does, normally or in an error: otherwise the run may not reach the fault.
+//! After Gopinath et al., "Abstracting Failure-Inducing Inputs". One filling that passes refutes a hole, unless it
+//! passes by luck: the right answer to it is the very answer that is wrong for the witness.
 
 use std::ops::Range;
 
@@ -76,15 +76,16 @@ fn always_fails(
         let filler = fillers.get(turn).filter(|_| turn < TRIED_IN_ORDER).or(random.pick(fillers));
         edits.extend(filler.map(|it| (phrase.bytes.clone(), it.as_str())));
         let sample = written.admit(&mut lab.sampler, written.with_each(&edits), Change::Phrase);
-        let counts = |it: &rulebench_generators::Sample| {
-            it.is_closed()
-                && it.run.outcome.status == witness.sample.run.outcome.status
-                && it.text != witness.sample.text
-        };
-        match sample.filter(counts).map(|it| lab.ask(it)) {
-            Some(Some(record)) if !record.passes() && !record.is_presumed => failures += 1,
-            Some(_) => return false,
-            None => {}
+        let sample = sample.filter(|it| it.is_closed() && it.text != witness.sample.text);
+        let Some(sample) = sample else { continue };
+        let Some(record) = lab.ask(sample).filter(|it| !it.is_presumed) else { return false };
+        let ends_alike = record.statuses().0 == witness.statuses().0;
+        match record.passes() {
+            true if !ends_alike && record.seen.outcome == witness.seen.outcome => {}
+            true => return false,
+            // A text that is refused is no instance of one that runs wrongly, nor the other way round.
+            false if ends_alike && record.is_refused() != witness.is_refused() => return false,
+            false => failures += usize::from(ends_alike),
         }
     }
     failures >= FEWEST_FAILURES

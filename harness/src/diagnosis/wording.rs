@@ -1,12 +1,13 @@
 //! Writes a fault as a finding, in the handout's words and the program's own.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rulebench_generators::{Mutant, Written};
 use rulebench_semantics::syntax::{Phrase, Slot};
 use rulebench_semantics::{Language, RuleId, Runner};
 
-use super::cause::without_corners;
+use super::cause::{Model, without_corners};
 use super::difference::difference;
 use super::explain::{self, code};
 use super::fault::{Fault, MOST_SUSPECTS};
@@ -86,14 +87,19 @@ pub(super) fn finding(
             let texts = [&witness.sample.text, &it.sample.text].map(String::as_str);
             code(&texts[side][difference(language, texts)[side].clone()])
         };
-        let own = changed(first, 0);
+        let place =
+            |it: &Record| difference(language, [&witness.sample.text, &it.sample.text])[0].clone();
         let others = fault
             .siblings
             .iter()
             .filter(|it| {
-                !it.is_presumed && differs_by_a_word(language, witness, it) && changed(it, 0) == own
+                !it.is_presumed
+                    && differs_by_a_word(language, witness, it)
+                    && place(it) == place(first)
             })
             .map(|it| changed(it, 1));
+        let own =
+            format!("{}{}", which(language, &witness.sample.text, place(first)), changed(first, 0));
         sentences.extend(
             listed(others).map(|others| format!("It fails too with {others} in place of {own}.")),
         );
@@ -101,10 +107,18 @@ pub(super) fn finding(
     let is_shown = |it: &&Arc<Record>| {
         !it.is_presumed && !is_secret(&it.sample.text) && it.sample.text != witness.sample.text
     };
+    // A failure may have been taken for a repeat on slight grounds, which the reader should not be told as fact.
+    let (agreement, runner) = (lab.agreement(), &mut Runner::new(language));
+    let model = Model::of(fault.modelled().map(|it| it.suspect).collect());
+    let mut is_of_it = |it: &Record| match cause {
+        Some(_) => model.explains(agreement, runner, it),
+        None => !lacks_fault(it),
+    };
     let mut also: Vec<_> = fault
         .repeats
         .iter()
         .filter(is_shown)
+        .filter(|it| is_of_it(it))
         .filter(|it| it.sample.text.len() <= 2 * witness.sample.text.len() + 40)
         .collect();
     let mut shown = vec![witness];
@@ -124,6 +138,18 @@ pub(super) fn finding(
         passes: twin.map(|it| it.sample.text.clone()),
         pattern: if fault.is_unsteady { None } else { pattern(lab, witness) },
         ..finding
+    }
+}
+
+/// "the second ", if the text has the word at this place more than once.
+fn which(language: &Language, text: &str, place: Range<usize>) -> String {
+    let mut alike = language.grammar().split(text);
+    alike.retain(|it| text[it.clone()] == *text[place.clone()].trim());
+    let before = alike.iter().filter(|it| it.end <= place.start).count();
+    match ["first", "second", "third", "fourth"].get(before) {
+        _ if alike.len() < 2 => String::new(),
+        Some(ordinal) => format!("the {ordinal} "),
+        None => "a later ".to_owned(),
     }
 }
 
@@ -178,7 +204,7 @@ fn suspects(lab: &Lab<'_, '_>, fault: &Fault<'_>, twin: Option<&Record>) -> Vec<
     let is_apt = |it: &&Mutant| {
         let is_beside_it = |&rule: &RuleId| {
             is_of_another_form(language, rule, fault.witness())
-                || fault.contrast.is_replaceable(rule)
+                || (language.construct_of(rule).is_some() && fault.contrast.is_replaceable(rule))
         };
         fault.is_confirmed() || it.rules.is_empty() || !it.rules.iter().all(is_beside_it)
     };

@@ -194,6 +194,8 @@ fn one_corner_of_another_fault_is_not_listed_as_the_same_slip() {
         "pfl-machine",
         r#"Rule(name: "multType", from: "Mult :: C, t :: s :: S, M", when: ["bool(t)"], to: "Mult :: C, 1 :: s :: S, M"),
         Rule(name: "multBelow", from: "Mult :: C, t :: s :: S, M", when: ["int(t)", "bool(s)"], to: "Mult :: C, t :: 1 :: S, M"),
+        Rule(name: "leType", from: "Le :: C, t :: s :: S, M", when: ["bool(t)"], to: "Le :: C, 1 :: s :: S, M"),
+        Rule(name: "leBelow", from: "Le :: C, t :: s :: S, M", when: ["int(t)", "bool(s)"], to: "Le :: C, t :: 1 :: S, M"),
         Error(name: "andType", from: "And :: C, t :: s :: S, M", when: ["t != false", "not (bool(t) and bool(s))"], to: "error"),
         Rule(name: "andFalse", from: "And :: C, false :: s :: S, M", when: ["int(s)"], to: "C, false :: S, M")"#,
     );
@@ -225,4 +227,42 @@ fn the_twin_of_a_large_number_has_a_small_one() {
     let report = check(&language, |program| run(&odd, program));
     let twin = report.findings[0].passes.as_ref().unwrap();
     assert!(twin.split(' ').all(|word| word.len() < 10), "{twin}");
+}
+
+#[test]
+fn a_phrase_is_no_hole_if_it_passes_with_one_that_ends_otherwise() {
+    let language = Language::load("cs320-stack").unwrap();
+    let forgetful = |program: &str| {
+        let mut outcome = run(&language, program);
+        if outcome.status == Status::Error {
+            outcome.output.drain(..outcome.output.len() - 1);
+        }
+        outcome
+    };
+    let report = check(&language, forgetful);
+    // `1 . 1` passes.
+    assert_eq!(report.findings[0].pattern.as_deref().map(|it| it.matches("any").count()), Some(1));
+}
+
+#[test]
+fn a_word_that_the_program_has_twice_is_named_by_its_place() {
+    let language = Language::load("pfl-while").unwrap();
+    // It stops reading after the second operand of a subtraction.
+    let cut = |program: &str| program.replace("- 1 - 1;", "- 1;").replace("- 1 + 1;", "- 1;");
+    let report = check(&language, |program| run(&language, &cut(program)));
+    assert!(
+        report.findings[0].explanation.contains("`+` in place of the second `-`"),
+        "{:?}",
+        report.findings
+    );
+}
+
+#[test]
+fn a_blank_after_a_last_block_is_tried_on_every_seed() {
+    let language = Language::load("cs320-stack").unwrap();
+    let generator = Generator::within(&language, Scope::default());
+    for seed in 1..=5 {
+        let swept = rulebench_generators::sweeps(&generator, seed, 900);
+        assert!(swept.iter().any(|it| it.text.ends_with("; ")), "{seed}");
+    }
 }
