@@ -354,13 +354,9 @@ impl Contrast {
         ranked
     }
 
-    /// Whether it fails alike with other operators, so that this one may only show what went wrong before.
+    /// Whether it fails alike with another operator, so that this one may only show what went wrong before.
     pub fn is_replaceable(&self, rule: RuleId) -> bool {
-        let is_cure = |(change, it): &(Change, Arc<Record>)| {
-            *change == Change::Operator && !it.sample.run.rules.contains(rule)
-        };
-        let fewest = if self.passing().any(is_cure) { 2 } else { 1 };
-        self.witness.sample.run.rules.contains(rule) && self.siblings(Some(rule)).count() >= fewest
+        self.witness.sample.run.rules.contains(rule) && self.siblings(Some(rule)).next().is_some()
     }
 
     /// The failures in which another operator stands for the one whose rule is blamed, or for any.

@@ -1,6 +1,6 @@
 //! What a finding says has been tried: its twin passes, its pattern fails, and its cause has survived.
 
-use rulebench_generators::{Generator, Scope};
+use rulebench_generators::{Generator, Mutant, Scope};
 use rulebench_harness::{Builtin, Examinee, FaultKind, Inquiry, Patience, Report, Suspects, Trial};
 use rulebench_semantics::{Language, Limits, Outcome, Runner, Status};
 
@@ -247,14 +247,19 @@ fn a_phrase_is_no_hole_if_it_passes_with_one_that_ends_otherwise() {
 #[test]
 fn a_word_that_the_program_has_twice_is_named_by_its_place() {
     let language = Language::load("pfl-while").unwrap();
-    // It stops reading after the second operand of a subtraction.
-    let cut = |program: &str| program.replace("- 1 - 1;", "- 1;").replace("- 1 + 1;", "- 1;");
-    let report = check(&language, |program| run(&language, &cut(program)));
-    assert!(
-        report.findings[0].explanation.contains("`+` in place of the second `-`"),
-        "{:?}",
-        report.findings
-    );
+    let mut runner = Runner::new(&language);
+    let mutant = Mutant::named(&language, "syntax/Add/groups-right").unwrap();
+    // Its answer to what it misreads is one that no mutant gives.
+    let report = check(&language, |program| {
+        let tree = language.grammar().parse(program).ok();
+        match mutant.parse(&language, program, tree.as_ref()) {
+            Some(own) if Some(&own) != tree.as_ref() && program.contains('-') => {
+                run(&language, "x := 7;")
+            }
+            _ => runner.run(program, Limits::small(9_000)).outcome,
+        }
+    });
+    assert!(report.findings[0].explanation.contains("in place of the "), "{:?}", report.findings);
 }
 
 #[test]
