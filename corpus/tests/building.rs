@@ -183,6 +183,9 @@ fn a_fault_that_spreads_costs_its_own_rule_most() {
         let most = own.iter().map(|it| lost(it.0)).max();
         assert_eq!(Some(lost(&mutant.subjects[0])), most, "{name}");
     }
+    for text in ["p<=1", "p-1"] {
+        assert!(cases.iter().any(|it| it.program.contains(text)), "{text}");
+    }
     // What only carries a value has it at the boundaries, and a block has an order to keep.
     for (rule, text) in [("var", ":= 0;"), ("assign", ":= 0 - 7;"), ("block", "p := 2; p := 3;")] {
         assert!(own.iter().any(|it| it.0 == rule && it.1.text.contains(text)), "{rule}: {text}");

@@ -124,10 +124,12 @@ fn squeezed(kit: &mut Kit<'_>, members: &[Sample]) -> Option<Sample> {
     (sample.is_closed() && sample.run.program == whole.run.program).then_some(sample)
 }
 
-/// Each operator straight after a name, which a lexer may take for more of the name.
+/// Each operator between a name and a number. A lexer may take it for a part of either.
 fn touching_names(kit: &mut Kit<'_>) -> Option<Sample> {
     kit.parts.frames.first()?;
     let mut drafts = super::operands::variables(kit, Depth::Core);
+    // The last of each has a number for its right operand.
+    drafts.reverse();
     drafts.dedup_by_key(|it| it.1);
     let members = drafts.iter().filter_map(|it| kit.trials.fair(&it.0)).filter(is_normal);
     let members: Vec<Sample> = members.collect();
