@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Ask whether each planted fault of a folder fails some case of `check`, and of a corpus, on every seed.
+"""Ask whether each planted fault of a folder fails a case of `check`, or a corpus, on every seed.
 
 Each seed's cases are recorded once, and then put to all the faults, so nothing is diagnosed.
 The languages' known mistakes are left out. The status is 1 if `check` misses a fault on some seed.
