@@ -183,8 +183,12 @@ fn a_fault_that_spreads_costs_its_own_rule_most() {
         let most = own.iter().map(|it| lost(it.0)).max();
         assert_eq!(Some(lost(&mutant.subjects[0])), most, "{name}");
     }
-    for text in ["p<=1", "p-1"] {
-        assert!(cases.iter().any(|it| it.program.contains(text)), "{text}");
+    for text in ["<=1", "-1"] {
+        let follows_a_name = |it: &Case| {
+            let mut places = it.program.match_indices(text);
+            places.any(|(at, _)| it.program[..at].ends_with(char::is_lowercase))
+        };
+        assert!(cases.iter().any(follows_a_name), "{text}");
     }
     // What only carries a value has it at the boundaries, and a block has an order to keep.
     for (rule, text) in [("var", ":= 0;"), ("assign", ":= 0 - 7;"), ("block", "p := 2; p := 3;")] {
